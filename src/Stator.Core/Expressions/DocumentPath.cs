@@ -30,6 +30,9 @@ internal sealed record DocumentPath(ImmutableArray<PathStep> Steps) : Operand
 
     public static DocumentPath To(string attribute) => new([new PathStep(attribute)]);
 
+    /// <summary>The top-level attributes that the paths start at.</summary>
+    public static HashSet<string> AttributesOf(IEnumerable<DocumentPath> paths) => [.. paths.Select(path => path.Attribute)];
+
     public override AttributeValue? Evaluate(Item item)
     {
         AttributeValue? value = item[Attribute];

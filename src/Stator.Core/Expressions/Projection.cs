@@ -10,11 +10,14 @@ internal sealed class Projection
     /// <exception cref="ApiException">Two of the paths overlap or conflict.</exception>
     public Projection(IReadOnlyList<DocumentPath> paths, string source)
     {
-        Paths = paths;
+        (Paths, Attributes) = (paths, DocumentPath.AttributesOf(paths));
         foreach (DocumentPath path in paths) _tree.Add(path, path, source);
     }
 
     public IReadOnlyList<DocumentPath> Paths { get; }
+
+    /// <summary>All that it needs of an item.</summary>
+    public IReadOnlySet<string> Attributes { get; }
 
     public Item Apply(Item item) => _tree.Project(item);
 }

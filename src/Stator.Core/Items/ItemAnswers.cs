@@ -20,6 +20,6 @@ internal static class ItemAnswers
     public static void WriteRecord(this Utf8JsonWriter writer, ItemRecord record, Projection? projection)
     {
         if (projection is null) writer.WriteRawValue(record.Json, skipInputValidation: true);
-        else writer.WriteItem(projection.Apply(record.ToItem()));
+        else writer.WriteItem(projection.Apply(record.ToItem(projection.Attributes)));
     }
 }

@@ -12,10 +12,13 @@ internal static class ItemJsonReader
     /// <summary>Well above the JSON depth of any valid request, so that a value nested too deeply gets DynamoDB's own error.</summary>
     public const int MaxJsonDepth = 256;
 
-    public static Item ReadItem(ReadOnlySpan<byte> json)
+    public static Item ReadItem(ReadOnlySpan<byte> json) => ReadItem(json, only: null);
+
+    /// <param name="only">The attributes to read, or null for all. The others are passed over unchecked, so this is for stored items.</param>
+    public static Item ReadItem(ReadOnlySpan<byte> json, IReadOnlySet<string>? only)
     {
         Utf8JsonReader reader = Start(json);
-        return ReadMembers(ref reader, level: 1);
+        return ReadMembers(ref reader, level: 1, only);
     }
 
     public static AttributeValue ReadValue(ReadOnlySpan<byte> json)
@@ -31,18 +34,19 @@ internal static class ItemJsonReader
         return reader;
     }
 
-    private static Item ReadMembers(ref Utf8JsonReader reader, int level)
+    private static Item ReadMembers(ref Utf8JsonReader reader, int level, IReadOnlySet<string>? only = null)
     {
         Expect(ref reader, JsonTokenType.StartObject, JsonTarget.Map);
         List<NamedValue> members = new(capacity: 8);
-        while (reader.Read() && reader.TokenType != JsonTokenType.EndObject)
+        while (members.Count != only?.Count && reader.Read() && reader.TokenType != JsonTokenType.EndObject)
         {
             ReadOnlySpan<byte> name = Unescaped(ref reader);
             if (name.IsEmpty) throw ValueErrors.EmptyAttributeName();
             if (name.Length > Limits.MaxAttributeNameBytes) throw ValueErrors.AttributeNameTooLong();
             string text = Encoding.UTF8.GetString(name);
             reader.Read();
-            members.Add(new NamedValue(text, ReadValue(ref reader, level)));
+            if (only?.Contains(text) == false) reader.Skip();
+            else members.Add(new NamedValue(text, ReadValue(ref reader, level)));
         }
         return Item.Of(CollectionsMarshal.AsSpan(members));
     }

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Stator.Expressions;
 using Stator.Model;
 using Stator.Storage;
 using Stator.Traffic;
@@ -12,10 +13,15 @@ internal sealed class Page
 
     private readonly PagePlan _plan;
     private readonly Utf8JsonWriter _items;
+    private readonly HashSet<string>? _filteredAttributes;
     private long _bytesRead;
     private long _bytesFetched;
 
-    private Page(PagePlan plan, Utf8JsonWriter items) => (_plan, _items) = (plan, items);
+    private Page(PagePlan plan, Utf8JsonWriter items)
+    {
+        (_plan, _items) = (plan, items);
+        _filteredAttributes = plan.Filter is null ? null : DocumentPath.AttributesOf(plan.Filter.Paths);
+    }
 
     public int Count { get; private set; }
 
@@ -77,12 +83,11 @@ internal sealed class Page
 
     private void Offer(ItemRecord record)
     {
-        Item? item = _plan.Filter is null ? null : record.ToItem();
-        if (_plan.Filter?.Matches(item!) == false) return;
+        if (_plan.Filter?.Matches(record.ToItem(_filteredAttributes)) == false) return;
         Count++;
         if (_plan.CountsOnly) return;
         if (_plan.Shape is null) _items.WriteRawValue(record.Json, skipInputValidation: true);
-        else _items.WriteItem(_plan.Shape(item ?? record.ToItem()));
+        else _items.WriteItem(_plan.Shape(record.ToItem(_plan.ShapedAttributes)));
     }
 
     /// <summary>The item that takes the page to its size limit is still part of it.</summary>
@@ -90,7 +95,7 @@ internal sealed class Page
     {
         _bytesRead += record.Size;
         if (++ScannedCount < _plan.Limit && Bytes < _plan.MaxBytes) return true;
-        LastKey = record.ToItem().Only(_plan.Layout.Names);
+        LastKey = record.ToItem(_plan.Layout.Names);
         return false;
     }
 }

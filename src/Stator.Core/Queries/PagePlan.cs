@@ -26,6 +26,9 @@ internal sealed record PagePlan(Table Table, TableIndex? Index)
     /// <summary>Makes the item to return from the one that was read. Null returns it as it is.</summary>
     public Func<Item, Item>? Shape { get; init; }
 
+    /// <summary>The attributes that <see cref="Shape"/> looks at. Null if it may look at any.</summary>
+    public IReadOnlySet<string>? ShapedAttributes { get; init; }
+
     public bool CountsOnly { get; init; }
 
     /// <summary>Whether each entry of a local index must be swapped for its whole item, at a further cost.</summary>

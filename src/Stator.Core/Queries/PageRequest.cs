@@ -44,6 +44,7 @@ internal sealed record PageRequest(
         {
             Filter = Clauses.Condition,
             Shape = Clauses.Projection is { } projection ? projection.Apply : null,
+            ShapedAttributes = Clauses.Projection?.Attributes,
             CountsOnly = Select == Selection.Count,
             IsConsistent = IsConsistent,
         };

@@ -48,11 +48,12 @@ internal readonly ref struct ItemRecord
     /// <summary>The billed size of a record, or 0 if there is none.</summary>
     public static int SizeOf(byte[]? record) => record is null ? 0 : new ItemRecord(record).Size;
 
-    public Item ToItem()
+    /// <param name="only">The attributes that the caller needs, or null for all.</param>
+    public Item ToItem(IReadOnlySet<string>? only = null)
     {
         try
         {
-            return ItemJsonReader.ReadItem(Json);
+            return ItemJsonReader.ReadItem(Json, only);
         }
         catch (Exception cause) when (cause is JsonException or ApiException)
         {
