@@ -39,7 +39,7 @@ internal sealed class Database : IAsyncDisposable
         InsightsFeature.AddTo(Engine);
         EncryptionFeature.AddTo(Engine);
 
-        Dispatcher = new Dispatcher(Engine.Operations, options.Log);
+        Dispatcher = new Dispatcher(Engine.Operations, Engine.Failures);
         if (options.RunsBackgroundWork) Engine.Jobs.Start();
     }
 

@@ -15,6 +15,7 @@ internal sealed class Engine
     public Engine(IStore store, DatabaseOptions options)
     {
         (Store, Options) = (store, options);
+        Failures = new FailureReporter(options.Log);
         Stager = new WriteStager(encrypts: options.MasterKey is not null);
         Jobs = new JobRunner(store, Time, options.Log);
         Catalog = new Catalog(store, Jobs, Time, options.Log);
@@ -36,6 +37,8 @@ internal sealed class Engine
     public List<IOperation> Operations { get; } = [];
 
     public List<ITableFeature> TableFeatures { get; } = [];
+
+    public FailureReporter Failures { get; }
 
     public WriteStager Stager { get; }
 

@@ -60,7 +60,7 @@ internal sealed class PostgresStore : IStore
             foreach ((byte[] key, byte[] value) in await _pool.UseAsync(cursor.ReadPageAsync))
             {
                 if (!visitor(key, value)) return;
-                if (budget.RunsOutWith(value.Length)) await InlineScanBudget.MoveToThreadPool();
+                if (budget.RunsOutWith(value.Length)) await SocketThread.Leave();
             }
         }
     }

@@ -73,13 +73,16 @@ internal sealed class DatabaseHandle() : SafeHandleZeroOrMinusOneIsInvalid(ownsH
         return TakeError(error) is null;
     }
 
-    public void Compact(KeyRange range)
+    /// <remarks>The C API gives no result. A failure shows in the count of errors, and a database that has stopped writing fails a flush.</remarks>
+    public bool TryCompact(KeyRange range)
     {
         const byte ForceLastLevel = 2;
+        ulong errorsBefore = BackgroundErrors();
         nint options = rocksdb_compactoptions_create();
         rocksdb_compactoptions_set_bottommost_level_compaction(options, ForceLastLevel);
         rocksdb_compact_range_opt(this, options, range.Start, (nuint)range.Start.Length, range.End, (nuint)range.End.Length);
         rocksdb_compactoptions_destroy(options);
+        return BackgroundErrors() == errorsBefore && TryFlush();
     }
 
     /// <summary>Returns once the reads in progress have ended and the database's files are free.</summary>
@@ -95,6 +98,10 @@ internal sealed class DatabaseHandle() : SafeHandleZeroOrMinusOneIsInvalid(ownsH
         _closed.SetResult();
         return true;
     }
+
+    private ulong BackgroundErrors() => rocksdb_property_int(this, "rocksdb.background-errors", out ulong count) == 0
+        ? count
+        : throw new StoreException("RocksDB does not report its background errors.");
 
     private static void ThrowIfFailed(nint error)
     {

@@ -46,6 +46,9 @@ internal static partial class Native
     [LibraryImport(Library)]
     public static partial ulong rocksdb_get_latest_sequence_number(DatabaseHandle database);
 
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int rocksdb_property_int(DatabaseHandle database, string name, out ulong value);
+
     [LibraryImport(Library)]
     public static partial nint rocksdb_flushoptions_create();
 

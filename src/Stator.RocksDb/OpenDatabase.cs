@@ -92,7 +92,11 @@ internal sealed class OpenDatabase : IDisposable
     }
 
     /// <summary>Rewrites the files that hold a range, so that no overwritten or deleted value of it is left on disk. It blocks.</summary>
-    public async ValueTask CompactAsync(KeyRange range) => (await _handle).Compact(range);
+    /// <exception cref="StoreException">Some may be left.</exception>
+    public async ValueTask CompactAsync(KeyRange range)
+    {
+        if (!(await _handle).TryCompact(range)) throw WriteFailed(new StoreException($"Rewriting the files in {_folder.Location} failed."));
+    }
 
     public void Dispose()
     {

@@ -98,6 +98,7 @@ internal sealed class ReadView : IDisposable
     {
         null => true,
         string message when !_diskAllowed && message.StartsWith("Result incomplete", StringComparison.Ordinal) => false,
+        string message when message.EndsWith("Too many open files", StringComparison.Ordinal) => throw new StoreException(message) { IsTransient = true },
         string message => throw new StoreException(message) { ClientMessage = "A file on the server's disk is damaged or cannot be read." },
     };
 

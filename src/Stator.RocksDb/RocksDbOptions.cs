@@ -3,13 +3,15 @@ namespace Stator.RocksDb;
 /// <summary>RocksDB's settings, derived from the server's memory budget.</summary>
 internal static class RocksDbOptions
 {
-    /// <summary>Two memtables take an eighth of the budget and the block cache half. The rest is left for requests.</summary>
+    /// <summary>Two memtables take an eighth of the budget and the block cache three. The rest is left for requests and the program.</summary>
     public static string For(int memoryMegabytes) => string.Join(
         ';',
         $"write_buffer_size={Math.Max(memoryMegabytes / 16, 1)}M",
         "max_write_buffer_number=2",
         "compression=kLZ4Compression",
         "max_open_files=512",
+        // By default each start makes sixteen threads for this, even with no file to open.
+        "max_file_opening_threads=2",
         "keep_log_file_num=2",
         "max_log_file_size=4M",
         "info_log_level=WARN_LEVEL",
@@ -24,7 +26,7 @@ internal static class RocksDbOptions
         "track_and_verify_wals=true",
         "block_based_table_factory={" + string.Join(
             ';',
-            $"block_cache={Math.Max(memoryMegabytes / 2, 1)}M",
+            $"block_cache={Math.Max(memoryMegabytes / 8 * 3, 1)}M",
             "filter_policy=bloomfilter:10:false",
             "cache_index_and_filter_blocks=true",
             "pin_l0_filter_and_index_blocks_in_cache=true") + "}");

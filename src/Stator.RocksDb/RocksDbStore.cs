@@ -16,7 +16,9 @@ internal sealed class RocksDbStore : IStore
     private RocksDbStore(DataFolder folder, OpenDatabase database) => (_folder, _database, _committer) = (folder, database, new GroupCommitter(database));
 
     /// <summary>A commit that failed may surface later, just as another server's would, and the same precautions cover it.</summary>
-    public bool IsShared => _database.HasFailed;
+    public bool IsShared => HasDoubtfulCommits;
+
+    public bool HasDoubtfulCommits => _database.HasFailed;
 
     public int LogShardCount => 1;
 
@@ -86,7 +88,7 @@ internal sealed class RocksDbStore : IStore
 
     public async ValueTask PurgeAsync(Space space)
     {
-        await InlineScanBudget.MoveToThreadPool();
+        await SocketThread.Leave();
         await _database.CompactAsync(KeyRange.Of(space));
     }
 
@@ -101,6 +103,6 @@ internal sealed class RocksDbStore : IStore
     private static ConfiguredTaskAwaitable AllowDiskAsync(ReadView view)
     {
         view.AllowDisk();
-        return InlineScanBudget.MoveToThreadPool();
+        return SocketThread.Leave();
     }
 }

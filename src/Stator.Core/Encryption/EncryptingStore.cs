@@ -9,6 +9,8 @@ internal sealed class EncryptingStore(IStore inner, MasterKey key) : IStore
 
     public bool IsShared => inner.IsShared;
 
+    public bool HasDoubtfulCommits => inner.HasDoubtfulCommits;
+
     public int LogShardCount => inner.LogShardCount;
 
     public async ValueTask<byte[]?> GetAsync(byte[] key) => Opened(await inner.GetAsync(key));

@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Microsoft.Extensions.Logging;
 using Stator.Items;
 using Stator.Model;
 using Stator.Requests;
@@ -16,14 +15,11 @@ namespace Stator.PartiQL;
 /// whole batch again, and those that had committed would be applied twice. So cached definitions are not relied on, and a statement
 /// whose table changes under it is tried again alone.
 /// </remarks>
-internal sealed partial class BatchExecuteStatement(Catalog catalog, ItemStatements statements, ILogger log)
+internal sealed class BatchExecuteStatement(Catalog catalog, ItemStatements statements, FailureReporter failures)
     : Operation<BatchExecuteStatement.Request>(nameof(BatchExecuteStatement))
 {
     /// <summary>From the service model.</summary>
     private const int MaxStatements = 25;
-
-    /// <summary>Ours. A table's definition can change under a statement a few times, but not without end.</summary>
-    private const int MaxAttempts = 64;
 
     internal sealed record Request(List<StatementRequest> Statements, CapacityDetail Capacity);
 
@@ -98,7 +94,7 @@ internal sealed partial class BatchExecuteStatement(Catalog catalog, ItemStateme
 
     private async Task<StatementOutcome> RunAsync(Entry entry, ApiCall call)
     {
-        for (int attempt = 1; attempt <= MaxAttempts; attempt++)
+        for (int attempt = 1; attempt <= StaleReadException.MaxAttempts; attempt++)
         {
             try
             {
@@ -109,21 +105,13 @@ internal sealed partial class BatchExecuteStatement(Catalog catalog, ItemStateme
             {
                 // Nothing of this statement was written.
             }
-            catch (ApiException error)
+            catch (Exception failure) when (failure is ApiException or StoreException)
             {
-                return Failed(error);
-            }
-            catch (StoreException failure)
-            {
-                LogFailure(log, failure);
-                return Failed(failure.IsTransient ? RequestErrors.StoreUnavailable() : RequestErrors.InternalFailure());
+                return Failed(failures.ErrorFor(failure, Name));
             }
         }
         return Failed(RequestErrors.TooMuchContention());
     }
-
-    [LoggerMessage(LogLevel.Error, "A statement of a batch failed in the store")]
-    private static partial void LogFailure(ILogger logger, Exception failure);
 
     private sealed record FittedStatement(byte[] StoreKey, Func<ValueTask<StatementOutcome>> RunAsync);
 

@@ -54,7 +54,7 @@ internal sealed class ExecuteStatement(Catalog catalog, ItemStatements statement
 
     private async ValueTask<ConsumedCapacity> AnswerPageAsync(ApiCall call, Request request, SelectStatement select, NextToken start)
     {
-        if (request.Statement.Text.Length > MaxInlineTextLength) await InlineScanBudget.MoveToThreadPool();
+        if (request.Statement.Text.Length > MaxInlineTextLength) await SocketThread.Leave();
         SelectPlan plan = new(select, await catalog.TableForScanAsync(call, select.TableName), request.Statement.IsConsistent);
         SelectPage page = new(store, traffic, plan, request.Limit, call.Response);
 

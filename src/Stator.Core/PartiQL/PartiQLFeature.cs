@@ -7,7 +7,7 @@ internal static class PartiQLFeature
         ItemStatements statements = new(engine.Reader, engine.Actions, engine.Traffic);
         engine.Operations.AddRange(
             new ExecuteStatement(engine.Catalog, statements, engine.Store, engine.Traffic),
-            new BatchExecuteStatement(engine.Catalog, statements, engine.Options.Log),
+            new BatchExecuteStatement(engine.Catalog, statements, engine.Failures),
             new ExecuteTransaction(engine.Catalog, engine.TransactionReader, engine.TransactionWriter));
     }
 }

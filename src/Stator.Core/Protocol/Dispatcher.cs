@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Microsoft.Extensions.Logging;
 using Stator.Model;
 using Stator.Requests;
 using Stator.Storage;
@@ -7,11 +6,8 @@ using Stator.Storage;
 namespace Stator.Protocol;
 
 /// <summary>DynamoDB's JSON protocol, without HTTP: an operation's name and request bytes in, a status and answer bytes out.</summary>
-internal sealed partial class Dispatcher(IEnumerable<IOperation> operations, ILogger log)
+internal sealed class Dispatcher(IEnumerable<IOperation> operations, FailureReporter failures)
 {
-    /// <summary>A request starts again when a table's definition changes under it. That can happen a few times, but not without end.</summary>
-    private const int MaxAttempts = 64;
-
     private static readonly string[] TargetPrefixes = ["DynamoDB_20120810.", "DynamoDBStreams_20120810."];
 
     /// <summary>Operations of the current API that Stator does not have.</summary>
@@ -50,13 +46,13 @@ internal sealed partial class Dispatcher(IEnumerable<IOperation> operations, ILo
                 catch (Exception failure) when (failure is StaleReadException || (failure is ApiException { MayRestOnDefinition: true } && call.ReliesOnCache))
                 {
                     // A refusal that rests on a cached definition is not believed until the definition has been read again.
-                    if (attempt == MaxAttempts) throw RequestErrors.TooMuchContention();
+                    if (attempt == StaleReadException.MaxAttempts) throw RequestErrors.TooMuchContention();
                 }
             }
         }
         catch (Exception failure)
         {
-            reply.Fail(ErrorFor(failure, reply.Operation));
+            reply.Fail(failures.ErrorFor(failure, reply.Operation));
         }
     }
 
@@ -71,23 +67,4 @@ internal sealed partial class Dispatcher(IEnumerable<IOperation> operations, ILo
         }
         throw RequestErrors.UnknownOperation();
     }
-
-    private ApiException ErrorFor(Exception failure, string? operation)
-    {
-        if (failure is ApiException error) return error;
-        string? cause = (failure as StoreException)?.ClientMessage;
-        if (failure is StoreException { IsTransient: true })
-        {
-            LogUnavailable(log, operation, failure.Message);
-            return cause is null ? RequestErrors.StoreUnavailable() : RequestErrors.Unavailable(cause);
-        }
-        LogFailure(log, operation, failure);
-        return cause is null ? RequestErrors.InternalFailure() : StoreErrors.Failed(cause);
-    }
-
-    [LoggerMessage(LogLevel.Warning, "{Operation} found the store unavailable: {Cause}")]
-    private static partial void LogUnavailable(ILogger logger, string? operation, string cause);
-
-    [LoggerMessage(LogLevel.Error, "{Operation} failed")]
-    private static partial void LogFailure(ILogger logger, string? operation, Exception failure);
 }

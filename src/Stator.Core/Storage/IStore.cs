@@ -14,6 +14,9 @@ internal interface IStore : IAsyncDisposable
     /// <summary>Whether other servers write to the same data, so that neither this process's locks nor its caches are enough.</summary>
     bool IsShared { get; }
 
+    /// <summary>Whether a commit that failed may yet appear, ahead of later ones. What is read then holds only if a commit confirms it.</summary>
+    bool HasDoubtfulCommits => false;
+
     /// <summary>How many shards a new change log should have: a power of two.</summary>
     int LogShardCount { get; }
 

@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace Stator.Storage;
 
 /// <summary>How much of a scan may run on the caller's thread, which may be a socket thread that other connections wait for.</summary>
@@ -12,8 +10,6 @@ internal struct InlineScanBudget
     private const int BytesPerKey = 128;
 
     private long _spent;
-
-    public static ConfiguredTaskAwaitable MoveToThreadPool() => Task.CompletedTask.ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
 
     /// <summary>Counts a visited value. True once: when the scan should move to the thread pool.</summary>
     public bool RunsOutWith(int valueBytes)

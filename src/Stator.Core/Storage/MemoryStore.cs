@@ -36,7 +36,7 @@ internal sealed class MemoryStore : IStore
         {
             Entry entry = entries[direction == ScanDirection.Forward ? start + visited : end - 1 - visited];
             if (!visitor(entry.Key, entry.Value)) return;
-            if (budget.RunsOutWith(entry.Value.Length)) await InlineScanBudget.MoveToThreadPool();
+            if (budget.RunsOutWith(entry.Value.Length)) await SocketThread.Leave();
         }
     }
 

@@ -26,9 +26,23 @@ internal sealed class ExportJob(Engine engine, TransferShelf<Export> exports) : 
 
     protected override async ValueTask<TimeSpan> StepAsync(JobStep<ExportProgress> step)
     {
-        await InlineScanBudget.MoveToThreadPool();
+        await SocketThread.Leave();
         await (step.State is { Snapshot: null, Changes: null } ? WriteAsync(step) : GatherAsync(step));
         return TimeSpan.Zero;
+    }
+
+    protected override async ValueTask AbandonAsync(JobStep<ExportProgress> step) => await engine.Catalog.ChangeAsync(async change =>
+    {
+        Export export = (await exports.Descriptions.FindAsync(step.State.Arn))!;
+        await CloseSourceAsync(change, step.State);
+        Finish(step, change.Commit, export with { EndedAt = change.Now, Failure = TransferErrors.DamagedData() });
+        return export;
+    });
+
+    private static async ValueTask CloseSourceAsync(CatalogChange change, ExportProgress progress)
+    {
+        progress.Changes?.Close(change.Commit, change.Now);
+        if (progress.Snapshot is not null) await Snapshots.CloseAsync(change, progress.Snapshot);
     }
 
     private async ValueTask GatherAsync(JobStep<ExportProgress> step)
@@ -49,8 +63,7 @@ internal sealed class ExportJob(Engine engine, TransferShelf<Export> exports) : 
             await engine.Catalog.ChangeAsync(async change =>
             {
                 step.Save(change.Commit, progress with { Snapshot = null, Changes = null });
-                progress.Changes?.Close(change.Commit, change.Now);
-                if (progress.Snapshot is not null) await Snapshots.CloseAsync(change, progress.Snapshot);
+                await CloseSourceAsync(change, progress);
                 return progress;
             });
         }
@@ -77,11 +90,16 @@ internal sealed class ExportJob(Engine engine, TransferShelf<Export> exports) : 
             export = export with { Failure = failure };
         }
 
-        step.Finish(commit);
-        commit.Drop(progress.Staging);
-        commit.Drop(progress.Manifest);
-        exports.Descriptions.Save(commit, export);
+        Finish(step, commit, export);
         await engine.Store.CommitAsync(commit);
+    }
+
+    private void Finish(JobStep<ExportProgress> step, Commit commit, Export ended)
+    {
+        step.Finish(commit);
+        commit.Drop(step.State.Staging);
+        commit.Drop(step.State.Manifest);
+        exports.Descriptions.Save(commit, ended);
     }
 
     private ValueTask<CommitResult> SaveAsync(JobStep<ExportProgress> step, Commit commit, ExportProgress next)

@@ -31,7 +31,7 @@ internal sealed class ImportJob(Engine engine, TransferShelf<Import> imports) : 
 
     protected override async ValueTask<TimeSpan> StepAsync(JobStep<ImportProgress> step)
     {
-        await InlineScanBudget.MoveToThreadPool();
+        await SocketThread.Leave();
         Import import = (await imports.Descriptions.FindAsync(step.State.Arn))!;
         ImportReader? reader = TakeReader(step.State);
         try

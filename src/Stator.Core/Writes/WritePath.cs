@@ -36,7 +36,8 @@ internal sealed class WritePath(IStore store, ItemReader reader, WriteStager sta
             int callersPreconditions = commit.Preconditions.Count;
             if (tables.Exists(IsBackfilling)) await FindMissingEntriesAsync(keys, commit);
             Stage(keys, tables, commit);
-            if (!commit.HasChanges || (await store.CommitAsync(commit)).Applied) return true;
+            bool needsCommit = commit.HasChanges || store.HasDoubtfulCommits;
+            if (!needsCommit || (await store.CommitAsync(commit)).Applied) return true;
 
             // On a shared store the next read checks the versions. A trip to do it here would keep the loser of a race losing.
             if (!store.IsShared) await reader.ReadWithVersionsAsync([], tables);

@@ -79,7 +79,7 @@ internal sealed class ServeCommand : Command
     private async Task RunAsync(ParseResult parsed)
     {
         ServerSettings settings = ReadSettings(parsed);
-        await StatorServer.RunAsync(settings, () => _store.OpenAsync(parsed, settings.MemoryMegabytes));
+        await StatorServer.RunAsync(settings, log => _store.OpenAsync(parsed, settings.MemoryMegabytes, log));
     }
 
     private int ReadMemory(ParseResult parsed) => (_memory.ValueIn(parsed) ?? RocksDbStore.DefaultMemoryMegabytes) switch

@@ -1,6 +1,8 @@
 using System.CommandLine;
+using Microsoft.Extensions.Logging;
 using Stator.Postgres;
 using Stator.RocksDb;
+using Stator.Server.Monitoring;
 using Stator.Storage;
 
 namespace Stator.Server.Commands;
@@ -21,9 +23,11 @@ internal sealed class StoreSettings(Command command)
     /// <summary>For a command that only reads, to which a mistyped folder must not look like an empty database.</summary>
     public ValueTask<OpenedStore> OpenExistingAsync(ParseResult parsed) => OpenAsync(parsed, mustExist: true);
 
+    /// <param name="log">For failures in the background. Without one they go to standard error as plain lines.</param>
     /// <exception cref="UsageException">More than one store is named.</exception>
     /// <exception cref="StoreException">The store cannot be opened.</exception>
-    public async ValueTask<OpenedStore> OpenAsync(ParseResult parsed, int memoryMegabytes = RocksDbStore.DefaultMemoryMegabytes, bool mustExist = false)
+    public async ValueTask<OpenedStore> OpenAsync(
+        ParseResult parsed, int memoryMegabytes = RocksDbStore.DefaultMemoryMegabytes, ILogger? log = null, bool mustExist = false)
     {
         // A store named on the command line overrides one named in the environment.
         bool onCommandLine = _data.IsOnCommandLine(parsed) || _inMemory.IsOnCommandLine(parsed) || _postgres.IsOnCommandLine(parsed);
@@ -34,7 +38,7 @@ internal sealed class StoreSettings(Command command)
         if (connection is not null && (inMemory || folder is not null)) throw Conflict(inMemory ? _inMemory.Option : _data.Option, _postgres.Option);
         if (inMemory && mustExist) throw new UsageException("A database in memory ends with its server. Use --data or --postgres.");
         if (inMemory) return new OpenedStore(new MemoryStore(), "in memory");
-        if (connection is not null) return await OpenPostgresAsync(PostgresAddress.Parse(connection), mustExist);
+        if (connection is not null) return await OpenPostgresAsync(PostgresAddress.Parse(connection), log, mustExist);
 
         if (folder is "") throw new UsageException("--data is empty. Give it a folder.");
         folder = Path.GetFullPath(folder ?? DefaultFolder);
@@ -44,9 +48,10 @@ internal sealed class StoreSettings(Command command)
 
     private static UsageException Conflict(Option first, Option second) => new($"{first.Name} and {second.Name} exclude each other. Give one of them.");
 
-    private static async Task<OpenedStore> OpenPostgresAsync(PostgresAddress address, bool mustExist)
+    private static async Task<OpenedStore> OpenPostgresAsync(PostgresAddress address, ILogger? log, bool mustExist)
     {
-        PostgresStore store = await PostgresStore.OpenAsync(address, warning => Console.Error.WriteLine($"stator: {warning}"), mustExist);
+        Action<string> warn = log is null ? warning => Console.Error.WriteLine($"stator: {warning}") : log.StoreWarned;
+        PostgresStore store = await PostgresStore.OpenAsync(address, warn, mustExist);
         return new OpenedStore(store, $"in {address}{(store.IsDistributed ? ", distributed by Citus" : "")}");
     }
 }

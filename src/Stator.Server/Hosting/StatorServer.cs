@@ -1,9 +1,4 @@
 using System.Net;
-using System.Net.Sockets;
-using Microsoft.AspNetCore.Builder;
-using Microsoft.AspNetCore.Connections;
-using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Stator.Server.Commands;
 using Stator.Server.DataFiles;
@@ -16,40 +11,27 @@ namespace Stator.Server.Hosting;
 /// <summary>Runs a database behind Kestrel. On SIGTERM or Ctrl+C it stops listening, finishes its requests and closes the store.</summary>
 internal static class StatorServer
 {
-    public static async Task RunAsync(ServerSettings settings, Func<ValueTask<OpenedStore>> openStore)
+    public static async Task RunAsync(ServerSettings settings, Func<ILogger, ValueTask<OpenedStore>> openStore)
     {
-        await using WebApplication app = KestrelHost.Build(settings);
-        ILogger log = app.Services.GetRequiredService<ILoggerFactory>().CreateLogger("Stator");
-        await using WatchedCredentials? credentials = settings.Access.CredentialsPath is { } path ? new(path, settings.Database.Time, log) : null;
+        TimeProvider time = settings.Database.Time;
+        using NativeHeap heap = new(settings.MemoryMegabytes, time);
+        using LoggerFactory logs = ConsoleLog.Open(settings.LogFormat, time);
+        ILogger log = logs.CreateLogger("Stator");
+        using KestrelHost host = new(settings, logs);
+        await using WatchedCredentials? credentials = settings.Access.CredentialsPath is { } path ? new(path, time, log) : null;
         using RequestMemory memory = new(settings.MemoryMegabytes);
 
-        OpenedStore store = await openStore();
+        OpenedStore store = await openStore(log);
         await using Database database = await Database.OpenAsync(store.Store, settings.Database with { Log = log });
-        app.Run(Routes.For(database, settings, credentials, memory).HandleAsync);
+        Router router = Routes.For(database, settings, credentials, memory);
         if (settings.SeedPath is not null) await Seeding.RunAsync(database, settings.SeedPath, settings.Region);
 
-        int port = await ListenAsync(app, settings.Endpoint);
-        if (credentials is null && !IPAddress.IsLoopback(settings.Endpoint.Address)) log.OpenToNetwork(port);
-        await Console.Out.WriteLineAsync(Greeting(settings, port, store.Location));
-        await app.WaitForShutdownAsync();
-    }
-
-    /// <summary>Returns the port, which the system may have chosen.</summary>
-    private static async Task<int> ListenAsync(WebApplication app, IPEndPoint endpoint)
-    {
-        try
-        {
-            await app.StartAsync();
-            return new Uri(app.Urls.First()).Port;
-        }
-        catch (IOException failure) when (failure.InnerException is AddressInUseException)
-        {
-            throw new UsageException($"Port {endpoint.Port} is in use. Stop the program that has it, or choose another with --port.", failure);
-        }
-        catch (Exception failure) when (failure is IOException or SocketException)
-        {
-            throw new UsageException($"Cannot listen on {endpoint} ({failure.Message}). Choose another --host or --port.", failure);
-        }
+        using StopSignals stop = new();
+        await host.ListenAsync(router.HandleAsync);
+        if (credentials is null && !IPAddress.IsLoopback(settings.Endpoint.Address)) log.OpenToNetwork(host.Endpoint.Port);
+        await Console.Out.WriteLineAsync(Greeting(settings, host.Endpoint.Port, store.Location));
+        await stop.Received;
+        await host.DrainAsync();
     }
 
     private static string Greeting(ServerSettings settings, int port, string location)

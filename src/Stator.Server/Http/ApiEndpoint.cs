@@ -35,7 +35,7 @@ internal sealed class ApiEndpoint(Dispatcher dispatcher, ServerSettings settings
                 SignedRequest? signed = signatures?.CheckHeaders(request);
                 region = RegionFor(signed is null ? CredentialScope.RegionOf(request) : signed.Region);
                 await body.ReceiveAsync();
-                if (body.Bytes.Length > MaxInlineBodyBytes) await InlineScanBudget.MoveToThreadPool();
+                if (body.Bytes.Length > MaxInlineBodyBytes) await SocketThread.Leave();
                 signed?.Verify(body.Bytes.Span);
                 await body.DecodeAsync();
                 await MakeRoomForAnswerAsync(target, lease);
@@ -51,6 +51,15 @@ internal sealed class ApiEndpoint(Dispatcher dispatcher, ServerSettings settings
             if (!lease.TryCoverAnswer(reply.Body.Length, mayOverdraw: !reply.IsRead)) reply.Fail(HttpErrors.Busy());
             recorder.Record(start, context, region, body.Bytes.Span, reply);
         }
+        await context.Response.SendAsync(reply);
+    }
+
+    /// <summary>Answers with an error without reading the body, and records that like any other answer.</summary>
+    public async Task RefuseAsync(HttpContext context, ApiException refusal)
+    {
+        using Reply reply = new();
+        reply.Fail(refusal);
+        recorder.Record(recorder.Start(), context, region: null, body: [], reply);
         await context.Response.SendAsync(reply);
     }
 

@@ -14,7 +14,7 @@ internal sealed class InsightsRoute(Database database)
 {
     public async Task HandleAsync(HttpContext context)
     {
-        await InlineScanBudget.MoveToThreadPool();
+        await SocketThread.Leave();
         ArrayBufferWriter<byte> body = new();
         int status = StatusCodes.Status200OK;
         using (Utf8JsonWriter writer = new(body))

@@ -44,7 +44,7 @@ internal static class Responses
     {
         if (body.Length >= MinZippedBytes && WantsGzip(response.HttpContext))
         {
-            await InlineScanBudget.MoveToThreadPool();
+            await SocketThread.Leave();
             body = Zip(body.Span);
             response.Headers.ContentEncoding = "gzip";
         }

@@ -16,7 +16,10 @@ internal sealed class Router(ApiEndpoint api, IReadOnlyList<Route> routes, Origi
     public Task HandleAsync(HttpContext context)
     {
         RequestId.Assign(context.Response);
-        if (origins.Check(context) is { } refusal) return context.Response.SendErrorAsync(refusal);
+        if (origins.Check(context) is { } refusal)
+        {
+            return context.Request.Method == "POST" ? api.RefuseAsync(context, refusal) : context.Response.SendErrorAsync(refusal);
+        }
         return context.Request.Method switch
         {
             "POST" => api.HandleAsync(context),

@@ -12,6 +12,9 @@ internal static partial class LogEvents
     [LoggerMessage(LogLevel.Warning, "The store did not answer a probe: {Cause}")]
     public static partial void ProbeFailed(this ILogger logger, string cause);
 
+    [LoggerMessage(LogLevel.Warning, "{Warning}")]
+    public static partial void StoreWarned(this ILogger logger, string warning);
+
     [LoggerMessage(LogLevel.Information, "Reloaded {Path}, which now has {Count} access keys")]
     public static partial void CredentialsReloaded(this ILogger logger, string path, int count);
 

@@ -1,5 +1,7 @@
 using System.Diagnostics;
 using System.Net;
+using Stator.RocksDb;
+using Stator.Storage;
 
 namespace Stator.Tests.Faults;
 
@@ -52,6 +54,38 @@ public sealed class DiskFaultTests : IDisposable
         await using var restarted = await ServerProcess.ServeAsync("--data", _data.Path);
         using var again = restarted.Http();
         await _ledger.VerifyAsync(again);
+    }
+
+    [Fact]
+    public async Task A_delete_that_follows_a_failed_put_is_not_undone_when_the_put_turns_up()
+    {
+        await using var server = await ServeOnFaultyDiskAsync();
+        using var http = server.Http();
+        await Ledger.CreateAsync(http);
+        File.Create(_faults["eio"]).Dispose();
+        await Assert.ThrowsAsync<HttpRequestException>(() => Ledger.CallAsync(http, "PutItem", WriteAccount));
+
+        await Assert.ThrowsAsync<HttpRequestException>(() => Ledger.CallAsync(http, "DeleteItem", ReadAccount));
+        File.Delete(_faults["eio"]);
+        await ServerProcess.EventuallyAsync(
+            () => Ledger.CallAsync(http, "DeleteItem", ReadAccount).ContinueWith(delete => delete.Exception is null), "writes return");
+
+        await _ledger.TransferAsync(http);
+        Assert.Null((await Ledger.CallAsync(http, "GetItem", ReadAccount))["Item"]);
+    }
+
+    [Fact]
+    public async Task A_purge_that_cannot_write_its_files_fails()
+    {
+        await using var store = RocksDbStore.Open(_data.Path);
+        var (space, commit) = (Spaces.New(), new Commit());
+        commit.Put(StoreKey.Named(space, "key"), [1]);
+        await store.CommitAsync(commit);
+        await store.PurgeAsync(space);
+
+        Directory.Move(_data["stator-rocksdb"], _data["elsewhere"]);
+
+        Assert.True((await Assert.ThrowsAsync<StoreException>(() => store.PurgeAsync(space).AsTask())).IsTransient);
     }
 
     [Theory]

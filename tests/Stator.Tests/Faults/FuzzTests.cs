@@ -64,7 +64,7 @@ public sealed class FuzzTests(ITestOutputHelper output)
 
     private static async Task<bool> SendAsync(TestDatabase database, string operation, byte[] body, string region)
     {
-        var answer = await Task.Run(() => TestDatabase.SendAsync(database.Database, operation, body, new Caller(region, "localhost")))
+        var answer = await Task.Run(() => database.Database.SendAsync(operation, body, new Caller(region, "localhost")))
             .WaitAsync(ServerProcess.Patience);
         Assert.True(answer.Status < 500, $"{operation} {Encoding.UTF8.GetString(body)}\n{database.Log.Errors.FirstOrDefault()}");
         return answer.Status == 200;

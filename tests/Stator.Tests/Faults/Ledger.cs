@@ -29,12 +29,12 @@ internal sealed class Ledger
     }
 
     /// <exception cref="HttpRequestException">There was no answer, or it was an error.</exception>
-    public static async Task<JsonNode> CallAsync(HttpClient server, string operation, string json)
+    public static async Task<JsonObject> CallAsync(HttpClient server, string operation, string json)
     {
         using var request = new HttpRequestMessage(HttpMethod.Post, "/") { Content = new StringContent(json) };
         request.Headers.Add("X-Amz-Target", $"DynamoDB_20120810.{operation}");
         using var response = await server.SendAsync(request);
-        var body = (await response.Content.ReadFromJsonAsync<JsonNode>())!;
+        var body = (await response.Content.ReadFromJsonAsync<JsonObject>())!;
         return response.IsSuccessStatusCode ? body : throw new HttpRequestException(body.ToJsonString(), null, response.StatusCode);
     }
 
@@ -113,19 +113,8 @@ internal sealed class Ledger
          "ExpressionAttributeValues":{":bank":{"S":"one"},":n":{"N":"{{amount}}"} } } }
         """;
 
-    private static async Task<List<JsonNode>> ScanAsync(HttpClient server, string table, string? index = null)
-    {
-        var request = new JsonObject { ["TableName"] = table, ["IndexName"] = index };
-        List<JsonNode> items = [];
-        do
-        {
-            var page = await CallAsync(server, "Scan", request.ToJsonString());
-            items.AddRange(page["Items"]!.AsArray()!);
-            request["ExclusiveStartKey"] = page["LastEvaluatedKey"]?.DeepClone();
-        }
-        while (request["ExclusiveStartKey"] is not null);
-        return items;
-    }
+    private static Task<List<JsonNode>> ScanAsync(HttpClient server, string table, string? index = null) =>
+        Calls.ReadPagesAsync(new JsonObject { ["TableName"] = table, ["IndexName"] = index }, request => CallAsync(server, "Scan", request));
 
     private static async Task<List<string>> StreamedIdsAsync(HttpClient server, string stream)
     {

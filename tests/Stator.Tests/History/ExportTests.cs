@@ -137,6 +137,24 @@ public sealed class ExportTests
         await ModelTable.AssertNothingLeaksAsync(buckets.Database);
     }
 
+    [Fact]
+    public async Task An_export_that_meets_a_damaged_record_fails_and_holds_on_to_nothing()
+    {
+        await using var buckets = await BucketDatabase.OpenAsync();
+        await RecoverableTableAsync(buckets, keys: 10);
+        var table = await buckets.Database.Database.Engine.Catalog.FindAsync(new(TestDatabase.DefaultRegion, ModelTable.Name));
+        var damage = new Commit();
+        damage.Put(StoreKey.Named(table!.Definition.Id, "damaged"), [9]);
+        await buckets.Database.Store.CommitAsync(damage);
+
+        var export = await buckets.ExportAsync(ToData);
+
+        Assert.Equal(("FAILED", "InternalServerError"), ((string?)export["ExportStatus"], (string?)export["FailureCode"]));
+        Assert.Single(buckets.Database.Log.Errors);
+        buckets.Database.Log.Entries.Clear();
+        await ModelTable.AssertNothingLeaksAsync(buckets.Database);
+    }
+
     private static async Task<ModelTable> RecoverableTableAsync(BucketDatabase buckets, int keys)
     {
         var table = await ModelTable.CreateAsync(buckets.Database, keys);

@@ -20,6 +20,7 @@ public sealed class MonitoringTests
         await server.SendAsync(Post("GetItem", """{"Key":{"pk":{"S":"a"}},"TableName":"Counted"}"""));
         await server.SendAsync(Post("GetItem"));
         await server.SendAsync(Post("Invented"));
+        await server.SendAsync(Post("ListTables").With("Origin", "http://other.example"));
         string page = await server.TextOfAsync(Get("/metrics"));
 
         Assert.Superset(
@@ -28,6 +29,7 @@ public sealed class MonitoringTests
                 """stator_requests_total{operation="GetItem"} 2""",
                 """stator_request_errors_total{operation="GetItem",code="ValidationException"} 1""",
                 """stator_request_errors_total{operation="None",code="UnknownOperationException"} 1""",
+                """stator_request_errors_total{operation="None",code="AccessDeniedException"} 1""",
                 """stator_request_duration_seconds_bucket{operation="GetItem",le="+Inf"} 2""",
                 """stator_consumed_capacity_units_total{kind="read"} 0.5""",
                 """stator_consumed_capacity_units_total{kind="write"} 3""",

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Globalization;
 using System.Net;
 using System.Security.Cryptography;
@@ -52,6 +53,27 @@ public sealed class SecureServerTests : IDisposable
         }
         await server.LoggedAsync("answered 400 MissingAuthenticationTokenException");
         Assert.DoesNotMatch("[/#]secret|Signature=", server.Output);
+    }
+
+    [Fact]
+    public async Task The_AWS_CLI_can_sign_with_the_very_file_that_the_server_reads()
+    {
+        string? cli = Environment.GetEnvironmentVariable("PATH")!.Split(Path.PathSeparator).Select(bin => Path.Combine(bin, "aws")).FirstOrDefault(File.Exists);
+        Assert.SkipWhen(cli is null, "The AWS CLI is not installed.");
+        await using var server = await ServeAsync();
+        async Task<string> DeleteTableAsync(string profile)
+        {
+            string[] arguments = ["dynamodb", "delete-table", "--table-name", "Absent", "--profile", profile, "--endpoint-url", $"{server.Url}"];
+            using var aws = Process.Start(new ProcessStartInfo(cli, [.. arguments, "--region", "eu-west-1"])
+            {
+                RedirectStandardError = true,
+                Environment = { ["AWS_SHARED_CREDENTIALS_FILE"] = _folder["credentials"], ["AWS_CONFIG_FILE"] = _folder["none"] },
+            })!;
+            return await aws.StandardError.ReadToEndAsync(Cancellation);
+        }
+
+        Assert.Contains("(ResourceNotFoundException)", await DeleteTableAsync("writer"), StringComparison.Ordinal);
+        Assert.Contains("(AccessDeniedException)", await DeleteTableAsync("reader"), StringComparison.Ordinal);
     }
 
     [Fact]

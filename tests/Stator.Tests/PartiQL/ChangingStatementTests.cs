@@ -32,15 +32,16 @@ public sealed class ChangingStatementTests
     {
         await using var database = await CountsAsync();
         int commits = 0;
-        database.Store.BeforeCommit = _ =>
-            Interlocked.Increment(ref commits) == 2 ? throw new StoreException("Gone") { IsTransient = true } : Task.CompletedTask;
+        database.Store.BeforeCommit = _ => Interlocked.Increment(ref commits) == 2
+            ? throw new StoreException("Gone") { IsTransient = true, ClientMessage = "The disk is full." }
+            : Task.CompletedTask;
 
         var answer = await database.CallAsync("BatchExecuteStatement", Increments);
 
         Assert.Equal([null, "InternalServerError"], answer["Responses"]!.AsArray().Select(response => (string?)response!["Error"]?["Code"]));
         Assert.Equal("1 0", await CountsInAsync(database));
-        Assert.Single(database.Log.Errors);
-        database.Log.Entries.Clear();
+        Assert.Contains("The disk is full.", (string?)answer["Responses"]![1]!["Error"]!["Message"]);
+        Assert.Single(database.Log.Entries, entry => entry.Text.Contains("Gone", StringComparison.Ordinal));
     }
 
     [Theory]
@@ -72,7 +73,7 @@ public sealed class ChangingStatementTests
     {
         string one = $$"""{"Statement":"{{statement}}"}""";
         var caller = new Caller(TestDatabase.DefaultRegion, "127.0.0.1") { IsReadOnly = true };
-        Task<Answer> SendAsync(string operation, string json) => TestDatabase.SendAsync(database.Database, operation, Encoding.UTF8.GetBytes(json), caller);
+        Task<Answer> SendAsync(string operation, string json) => database.Database.SendAsync(operation, Encoding.UTF8.GetBytes(json), caller);
         return
         [
             await SendAsync("ExecuteStatement", one),

@@ -1,7 +1,5 @@
-using System.Text;
 using System.Text.Json.Nodes;
 using Microsoft.Extensions.Time.Testing;
-using Stator.Requests;
 
 namespace Stator.Tests.Postgres;
 
@@ -156,15 +154,9 @@ public sealed class ManyServersTests : IAsyncLifetime
     }
 
     /// <param name="turn">Chooses the server, as a load balancer would.</param>
-    private Task<Answer> SendAsync(int turn, string operation, string json) =>
-        TestDatabase.SendAsync(_servers[turn % _servers.Count], operation, Encoding.UTF8.GetBytes(json), new Caller(TestDatabase.DefaultRegion, "127.0.0.1"));
+    private Task<Answer> SendAsync(int turn, string operation, string json) => _servers[turn % _servers.Count].SendAsync(operation, json);
 
-    private async Task<JsonObject> CallAsync(int turn, string operation, string json)
-    {
-        var answer = await SendAsync(turn, operation, json);
-        Assert.True(answer.Status == 200, $"{operation} answered {answer.Body.ToJsonString()} {string.Join('\n', _log.Entries.Take(3))}");
-        return answer.Body;
-    }
+    private Task<JsonObject> CallAsync(int turn, string operation, string json) => _servers[turn % _servers.Count].CallAsync(operation, json);
 
     private Task<JsonObject> CountAsync(int turn, string item) =>
         CallAsync(turn, "UpdateItem", $$"""{"TableName":"Items","Key":{{Key(item)}},{{CountOne}} }""");

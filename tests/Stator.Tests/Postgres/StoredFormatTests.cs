@@ -1,6 +1,4 @@
-using System.Text;
 using System.Text.Json.Nodes;
-using Stator.Requests;
 
 namespace Stator.Tests.Postgres;
 
@@ -14,13 +12,7 @@ public sealed class StoredFormatTests
         string fixture = Path.Combine(Repository.Fixtures, "postgres-format-1.sql");
         await schema.QueryAsync<object>(await File.ReadAllTextAsync(fixture, TestContext.Current.CancellationToken));
         await using var database = new Database(await schema.OpenAsync(), new DatabaseOptions { RunsBackgroundWork = false });
-        async Task<JsonObject> CallAsync(string operation, string members = "")
-        {
-            byte[] request = Encoding.UTF8.GetBytes($$"""{"TableName":"Orders"{{members}} }""");
-            var answer = await TestDatabase.SendAsync(database, operation, request, new Caller(TestDatabase.DefaultRegion, "127.0.0.1"));
-            Assert.True(answer.Status == 200, answer.Body.ToJsonString());
-            return answer.Body;
-        }
+        Task<JsonObject> CallAsync(string operation, string members = "") => database.CallAsync(operation, $$"""{"TableName":"Orders"{{members}} }""");
 
         // Its zeros are escaped, which makes it longer than an index entry can be.
         string longKey = $$$"""{"pk":{"S":"{{{new string('k', 600)}}}"},"sk":{"B":"{{{Convert.ToBase64String(new byte[1023])}}}"}}""";

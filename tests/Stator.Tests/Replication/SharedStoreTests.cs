@@ -1,7 +1,5 @@
-using System.Text;
 using System.Text.Json.Nodes;
 using Microsoft.Extensions.Time.Testing;
-using Stator.Requests;
 using Stator.Tests.Postgres;
 using static Stator.Tests.Replication.GlobalItems;
 
@@ -45,10 +43,6 @@ public sealed class SharedStoreTests
         Assert.Empty(log.Errors);
     }
 
-    private static async Task<JsonObject> CallAsync(Database server, (string Operation, string Json) request, string region = TestDatabase.DefaultRegion)
-    {
-        var answer = await TestDatabase.SendAsync(server, request.Operation, Encoding.UTF8.GetBytes(request.Json), new Caller(region, "127.0.0.1"));
-        Assert.True(answer.Status == 200, answer.Body.ToJsonString());
-        return answer.Body;
-    }
+    private static Task<JsonObject> CallAsync(Database server, (string Operation, string Json) request, string region = TestDatabase.DefaultRegion) =>
+        server.CallAsync(request.Operation, request.Json, region);
 }

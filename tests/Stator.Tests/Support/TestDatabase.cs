@@ -1,18 +1,10 @@
-using System.Text;
 using System.Text.Json.Nodes;
 using Microsoft.Extensions.Time.Testing;
-using Stator.Protocol;
-using Stator.Requests;
 using Stator.Storage;
 
 namespace Stator.Tests.Support;
 
 internal sealed record SentRequest(string Operation, string Json, string Region);
-
-internal sealed record Answer(int Status, string? ErrorCode, JsonObject Body)
-{
-    public string? Message => (string?)(Body["message"] ?? Body[nameof(Message)]);
-}
 
 /// <summary>A database in this process, on a fake clock. Background work runs only in <see cref="SettleAsync"/>.</summary>
 /// <remarks>Disposing it fails the test if anything was logged as an error, unless the test has cleared <see cref="Log"/>.</remarks>
@@ -51,25 +43,17 @@ internal sealed class TestDatabase : IAsyncDisposable
         return database;
     }
 
-    public static async Task<Answer> SendAsync(Database database, string operation, byte[] body, Caller caller)
-    {
-        using var reply = new Reply();
-        await database.Dispatcher.DispatchAsync($"DynamoDB_20120810.{operation}", body, caller, reply);
-        return new Answer(reply.Status, reply.ErrorCode, JsonNode.Parse(reply.Body.Span, documentOptions: new() { MaxDepth = 256 })!.AsObject());
-    }
-
     public Task<Answer> SendAsync(string operation, string json, string region = DefaultRegion)
     {
         Sent?.Add(new SentRequest(operation, json, region));
-        return SendAsync(Database, operation, Encoding.UTF8.GetBytes(json), new Caller(region, "127.0.0.1:8000"));
+        return Database.SendAsync(operation, json, region);
     }
 
     /// <summary>Sends a request that must succeed.</summary>
-    public async Task<JsonObject> CallAsync(string operation, string json, string region = DefaultRegion)
+    public Task<JsonObject> CallAsync(string operation, string json, string region = DefaultRegion)
     {
-        var answer = await SendAsync(operation, json, region);
-        Assert.True(answer.Status == 200, $"{operation} answered {answer.Status} {answer.Body.ToJsonString()} {string.Join('\n', Log.Errors)}");
-        return answer.Body;
+        Sent?.Add(new SentRequest(operation, json, region));
+        return Database.CallAsync(operation, json, region);
     }
 
     /// <param name="declaration">See <see cref="TableDeclaration"/>.</param>
@@ -77,19 +61,8 @@ internal sealed class TestDatabase : IAsyncDisposable
         CallAsync("CreateTable", TableDeclaration.ToRequest(declaration).ToJsonString(), region);
 
     /// <summary>The items of every page of a query or scan.</summary>
-    public async Task<List<JsonNode>> ReadAllAsync(string operation, string json, string region = DefaultRegion)
-    {
-        var request = JsonNode.Parse(json)!;
-        List<JsonNode> items = [];
-        do
-        {
-            var page = await CallAsync(operation, request.ToJsonString(), region);
-            items.AddRange(page["Items"]!.AsArray()!);
-            request["ExclusiveStartKey"] = page["LastEvaluatedKey"]?.DeepClone();
-        }
-        while (request["ExclusiveStartKey"] is not null);
-        return items;
-    }
+    public Task<List<JsonNode>> ReadAllAsync(string operation, string json, string region = DefaultRegion) =>
+        Calls.ReadPagesAsync(JsonNode.Parse(json)!, request => CallAsync(operation, request, region));
 
     public async Task SettleAsync() => await Database.SettleAsync();
 
@@ -134,9 +107,14 @@ internal sealed class InterceptedStore(IStore inner) : IStore
     /// <summary>Runs once a commit can be seen, and before its caller knows.</summary>
     public Func<Commit, Task>? AfterCommit { get; set; }
 
+    /// <summary>Runs before each purge, and may hold it up.</summary>
+    public Func<Space, Task>? BeforePurge { get; set; }
+
     public long KeysScanned => Interlocked.Read(ref _keysScanned);
 
     public bool IsShared => inner.IsShared;
+
+    public bool HasDoubtfulCommits => inner.HasDoubtfulCommits;
 
     public int LogShardCount => inner.LogShardCount;
 
@@ -149,7 +127,11 @@ internal sealed class InterceptedStore(IStore inner) : IStore
 
     public IAsyncEnumerable<StoreEntry> ReadEverythingAsync() => inner.ReadEverythingAsync();
 
-    public ValueTask PurgeAsync(Space space) => inner.PurgeAsync(space);
+    public async ValueTask PurgeAsync(Space space)
+    {
+        if (BeforePurge is { } hook) await hook(space);
+        await inner.PurgeAsync(space);
+    }
 
     public ValueTask<Usage> UsageAsync(Space space) => inner.UsageAsync(space);
 

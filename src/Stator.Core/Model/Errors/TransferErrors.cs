@@ -61,6 +61,8 @@ internal static class TransferErrors
 
     public static TransferFailure FileSystemFailed(string cause) => new("S3InternalError", cause);
 
+    public static TransferFailure DamagedData() => new("InternalServerError", "The stored data is damaged or cannot be read. The server's log says where");
+
     public static TransferFailure BadItems(long count, string first) =>
         new("ItemValidationError", $"Some of the items failed validation checks and were not imported. The first of {count}: {first}");
 
