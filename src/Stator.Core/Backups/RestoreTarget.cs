@@ -15,13 +15,17 @@ internal sealed record RestoreTarget(
     List<IndexRequest>? GlobalIndexes,
     EncryptionRequest? Encryption)
 {
-    public static RestoreTarget Read(Member body) => new(
-        body["TargetTableName"].Required().Name()!,
-        body["BillingModeOverride"].Enum<BillingMode>(),
-        ThroughputRequest.Read(body, "Override"),
-        body["LocalSecondaryIndexOverride"].List(IndexRequest.ReadLocal),
-        body["GlobalSecondaryIndexOverride"].List(IndexRequest.ReadGlobal),
-        body["SSESpecificationOverride"].Structure(EncryptionRequest.Read));
+    public static RestoreTarget Read(Member body)
+    {
+        body.RefuseUnsupported("VectorIndexOverride");
+        return new RestoreTarget(
+            body["TargetTableName"].Required().Name()!,
+            body["BillingModeOverride"].Enum<BillingMode>(),
+            ThroughputRequest.Read(body, "Override"),
+            body["LocalSecondaryIndexOverride"].List(IndexRequest.ReadLocal),
+            body["GlobalSecondaryIndexOverride"].List(IndexRequest.ReadGlobal),
+            body["SSESpecificationOverride"].Structure(EncryptionRequest.Read));
+    }
 
     /// <exception cref="ApiException">An index is not one of the source's, or the throughput does not fit the billing mode.</exception>
     public TableShape ShapeFrom(TableDefinition source)

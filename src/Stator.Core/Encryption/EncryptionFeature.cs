@@ -13,7 +13,9 @@ internal sealed class EncryptionFeature(Catalog catalog, ResealJob reseal) : ITa
     {
         if (engine.Options.MasterKey is null)
         {
-            engine.TableFeatures.Add(new UnkeyedWarning(engine.Options.Log));
+            UnkeyedWarning warning = new(engine.Options.Log);
+            engine.TableFeatures.Add(warning);
+            engine.Catalog.TableCreated += warning.WarnOf;
             return;
         }
         ResealJob reseal = new(engine.Store, engine.Catalog);

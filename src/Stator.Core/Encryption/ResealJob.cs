@@ -16,8 +16,8 @@ internal sealed class ResealJob(IStore store, Catalog catalog) : Job<ResealProgr
     /// <summary>How long one step waits for a purge. This is real time even under a fake clock.</summary>
     private static readonly TimeSpan PurgePollPeriod = TimeSpan.FromMilliseconds(20);
 
-    /// <summary>One for each job that is waiting for its purge.</summary>
-    private readonly ConcurrentDictionary<Space, Task> _purges = [];
+    /// <summary>By table: the purge that its job is waiting for, or that a job which has been replaced had begun.</summary>
+    private readonly ConcurrentDictionary<Space, Purge> _purges = [];
 
     public static bool IsNeededFor(TableDefinition table) =>
         !table.IsFilling && table.KmsKeyArn is not null != table.Sealing is Sealing.Sealing or Sealing.Sealed;
@@ -44,6 +44,7 @@ internal sealed class ResealJob(IStore store, Catalog catalog) : Job<ResealProgr
             return TimeSpan.Zero;
         }
 
+        _purges.TryRemove(progress.Id, out _);
         return await catalog.ChangeAsync(async change =>
         {
             step.Finish(change.Commit);
@@ -63,7 +64,7 @@ internal sealed class ResealJob(IStore store, Catalog catalog) : Job<ResealProgr
         List<StoreEntry> batch = await store.ReadBatchAsync(progress.After is null ? all : all.After(progress.After));
         if (batch.Count == 0)
         {
-            return key is null || await TryPurgeAsync(progress.Spaces[0]) ? progress with { Spaces = progress.Spaces[1..], After = null } : null;
+            return key is null || await TryPurgeAsync(table, progress.Spaces[0]) ? progress with { Spaces = progress.Spaces[1..], After = null } : null;
         }
 
         foreach (StoreEntry entry in batch.Where(entry => entry.Value.Length > 0 && Confidential.KeyOf(entry.Value) != key))
@@ -75,15 +76,21 @@ internal sealed class ResealJob(IStore store, Catalog catalog) : Job<ResealProgr
     }
 
     /// <summary>A purge can take minutes, and other jobs must not wait for it. So it runs by itself, and steps only look in on it.</summary>
-    private async ValueTask<bool> TryPurgeAsync(Space space)
+    private async ValueTask<bool> TryPurgeAsync(TableDefinition table, Space space)
     {
-        Task purge = _purges.GetOrAdd(space, _ => store.PurgeAsync(space).AsTask());
-        await purge.WaitAsync(PurgePollPeriod).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        if (!purge.IsCompleted) return false;
-        _purges.TryRemove(space, out _);
-        await purge;
+        // Since a purge under an earlier definition, the table may have been in plain text again.
+        if (!_purges.TryGetValue(table.Id, out Purge? purge) || (purge.Space, purge.TableVersion) != (space, table.Version))
+        {
+            _purges[table.Id] = purge = new Purge(space, table.Version, store.PurgeAsync(space).AsTask());
+        }
+        await purge.Work.WaitAsync(PurgePollPeriod).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (!purge.Work.IsCompleted) return false;
+        _purges.TryRemove(table.Id, out _);
+        await purge.Work;
         return true;
     }
+
+    private sealed record Purge(Space Space, long TableVersion, Task Work);
 }
 
 /// <param name="Id">Tells the table from a later one of the same name.</param>

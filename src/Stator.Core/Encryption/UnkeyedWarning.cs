@@ -1,5 +1,4 @@
 using Microsoft.Extensions.Logging;
-using Stator.Requests;
 using Stator.Tables;
 
 namespace Stator.Encryption;
@@ -7,14 +6,15 @@ namespace Stator.Encryption;
 /// <summary>Says in the log when a table asks for encryption from a server that has no key.</summary>
 internal sealed partial class UnkeyedWarning(ILogger log) : ITableFeature
 {
-    public TableAmendment ReadCreate(Member body) => (table, _) => WarnOf(table, before: null);
-
-    public ValueTask<TableDefinition> OnUpdatingAsync(TableDefinition before, TableDefinition after, CatalogChange change) => WarnOf(after, before);
-
-    private ValueTask<TableDefinition> WarnOf(TableDefinition table, TableDefinition? before)
+    public void WarnOf(TableDefinition table)
     {
-        if (table.KmsKeyArn is not null && before?.KmsKeyArn is null) LogOnlyRecorded(log, table.Name);
-        return new(table);
+        if (table.KmsKeyArn is not null) LogOnlyRecorded(log, table.Name);
+    }
+
+    public ValueTask<TableDefinition> OnUpdatingAsync(TableDefinition before, TableDefinition after, CatalogChange change)
+    {
+        if (before.KmsKeyArn is null) WarnOf(after);
+        return new(after);
     }
 
     [LoggerMessage(LogLevel.Warning, "Table {Table} asks for encryption, but there is no --key-file: the setting is only recorded")]

@@ -19,10 +19,16 @@ internal sealed record IndexRequest(
     {
         HashSet<string> names = [];
         if (indexes.FirstOrDefault(index => !names.Add(index.Name)) is { } repeated) throw SchemaErrors.DuplicateIndex(repeated.Name);
-        if (indexes.Count(index => !index.IsGlobal) > Limits.MaxLocalIndexes) throw SchemaErrors.TooManyLocalIndexes();
-        if (indexes.Count(index => index.IsGlobal) > Limits.MaxGlobalIndexes) throw SchemaErrors.TooManyGlobalIndexes();
+        ValidateCounts(indexes.Count(index => !index.IsGlobal), indexes.Count(index => index.IsGlobal));
         int projected = indexes.Sum(index => index.Projection.NonKeyAttributes?.Count ?? 0);
         if (projected > Limits.MaxProjectedAttributesPerTable) throw SchemaErrors.TooManyProjectedAttributes(projected);
+    }
+
+    /// <exception cref="ApiException">A table cannot have so many indexes.</exception>
+    public static void ValidateCounts(int local, int global)
+    {
+        if (local > Limits.MaxLocalIndexes) throw SchemaErrors.TooManyLocalIndexes();
+        if (global > Limits.MaxGlobalIndexes) throw SchemaErrors.TooManyGlobalIndexes();
     }
 
     /// <summary>The index's definition, as yet without an id.</summary>

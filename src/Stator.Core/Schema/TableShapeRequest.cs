@@ -25,6 +25,8 @@ internal static class TableShapeRequest
             if (local is []) throw SchemaErrors.IndexListEmpty("LocalSecondaryIndexes");
             if (global is []) throw SchemaErrors.IndexListEmpty("GlobalSecondaryIndexes");
 
+            // Each index is looked up among the definitions, which for a huge request would take minutes.
+            IndexRequest.ValidateCounts(local?.Count ?? 0, global?.Count ?? 0);
             IndexDefinition[] indexes = [.. (local ?? []).Concat(global ?? []).Select(index => index.Resolve(definitions, tableKey, mode))];
             IndexRequest.ValidateTogether(indexes);
             RequireAllUsed(definitions, tableKey, indexes);

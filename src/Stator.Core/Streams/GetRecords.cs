@@ -51,7 +51,7 @@ internal sealed class GetRecords(ResourceShelf<StreamDefinition> streams, IStore
             foreach ((LogPosition position, Change? change) in entries)
             {
                 if (change?.TableVersion >= stream.End?.Version) return null;
-                if (change?.TableVersion >= stream.Start.Version && (records.Count == limit || !records.TryWrite(position, change!))) return next;
+                if (change?.TableVersion >= stream.Start.Version && (records.Count == limit || !records.TryWrite(position, change!))) return position;
                 next = position.Next();
             }
         }

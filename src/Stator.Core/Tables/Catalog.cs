@@ -26,6 +26,9 @@ internal sealed partial class Catalog(IStore store, JobRunner jobs, TimeProvider
     private readonly List<TableAddress> _changing = [];
     private long _generation;
 
+    /// <summary>Is told of each table that this process has made, by whichever operation, once it is stored.</summary>
+    public event Action<TableDefinition>? TableCreated;
+
     /// <summary>The table's present definition, or null if there is no such table.</summary>
     public async ValueTask<Table?> FindAsync(TableAddress address)
     {
@@ -109,6 +112,7 @@ internal sealed partial class Catalog(IStore store, JobRunner jobs, TimeProvider
             T result = await edit(change);
             if (!change.Commit.HasChanges || await TryCommitAsync(change))
             {
+                foreach (TableDefinition table in change.Created) TableCreated?.Invoke(table);
                 foreach (byte[] job in change.JobsToRunBriefly) await jobs.RunBrieflyAsync(job);
                 return result;
             }

@@ -22,6 +22,8 @@ internal sealed class CatalogChange(IStore store, Catalog catalog, DateTimeOffse
 
     public IEnumerable<TableAddress> Changed => _changed.Keys;
 
+    public IEnumerable<TableDefinition> Created => _changed.Values.OfType<TableDefinition>().Where(table => table.Version == 1);
+
     /// <summary>Reads any key, as it was before this change.</summary>
     public async ValueTask<byte[]?> ReadAsync(byte[] key)
     {

@@ -24,6 +24,6 @@ internal sealed class TransactionReader(ItemReader reader, TrafficGate traffic)
         return [.. records.Select((record, i) => new TransactionRead(record, traffic.Served(accesses[i], CostOf(record))))];
     }
 
-    private static ConsumedCapacity CostOf(byte[]? record) =>
+    public static ConsumedCapacity CostOf(byte[]? record) =>
         ConsumedCapacity.OnTable(ConsumedCapacity.ReadUnits(ItemRecord.SizeOf(record), consistent: true)).InTransaction();
 }

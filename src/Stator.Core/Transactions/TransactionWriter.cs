@@ -1,5 +1,4 @@
 using Stator.Model;
-using Stator.Storage;
 using Stator.Traffic;
 using Stator.Writes;
 
@@ -26,16 +25,19 @@ internal sealed class TransactionWriter(WritePath writes, TrafficGate traffic, T
         ItemAction[] actions, string region, RequestToken? token, Func<int, CancellationReason>? conditionFailed = null)
     {
         TransactionSteps.RequireDistinctItems(actions.Select(action => action.Write.Key));
-        TransactionSteps.Admit(traffic, Array.ConvertAll(actions, action => action.Access));
         conditionFailed ??= position => CancellationReason.ConditionFailed(actions[position].ItemForFailure);
 
         LockedKey? tokenKey = token is null ? null : new LockedKey(token.StoreKeyIn(region));
         LockedKey[] keys = [.. actions.Select(action => action.Write), .. tokenKey is null ? [] : new[] { tokenKey }];
         CancellationReason[]? reasons = null;
+        bool isAdmitted = false;
         bool applied = await writes.WriteAsync(keys, commit =>
         {
             long now = Timestamp.Now(time);
             if (token?.IsRepeatOf(tokenKey!.Stored, now) == true) return false;
+            // Not before the token is known to be new: a cancellation says that nothing was written.
+            if (!isAdmitted) TransactionSteps.Admit(traffic, Array.ConvertAll(actions, action => action.Access));
+            isAdmitted = true;
             reasons = TransactionSteps.ReasonsOf(actions.Length, position => Apply(actions[position], position, conditionFailed));
             if (token is not null) commit.Put(tokenKey!.Key, token.ValueToStore(now));
             return reasons is null;
@@ -58,7 +60,10 @@ internal sealed class TransactionWriter(WritePath writes, TrafficGate traffic, T
         }
     }
 
-    private ConsumedCapacity CostOfRepeat(ItemAction action) => traffic.Served(
-        action.Access with { Kind = AccessKind.Read },
-        ConsumedCapacity.OnTable(ConsumedCapacity.ReadUnits(ItemRecord.SizeOf(action.Write.Stored), consistent: true)).InTransaction());
+    private ConsumedCapacity CostOfRepeat(ItemAction action)
+    {
+        Access read = action.Access with { Kind = AccessKind.Read };
+        traffic.Admit(read);
+        return traffic.Served(read, TransactionReader.CostOf(action.Write.Stored));
+    }
 }

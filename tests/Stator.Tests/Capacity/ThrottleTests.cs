@@ -97,6 +97,17 @@ public sealed class ThrottleTests
     }
 
     [Fact]
+    public async Task The_repeat_of_a_transaction_that_was_applied_needs_only_read_capacity_and_is_never_cancelled()
+    {
+        await using var database = await OpenAsync(Provisioned);
+        string transaction = $$"""{"ClientRequestToken":"once","TransactItems":[{"Put":{{Put}} }]}""";
+        await database.CallAsync("TransactWriteItems", transaction);
+        await ExhaustAsync(database, "PutItem", Put);
+
+        Assert.Equal((1, "TableReadProvisionedThroughputExceeded"), await ExhaustAsync(database, "TransactWriteItems", transaction));
+    }
+
+    [Fact]
     public async Task An_on_demand_table_is_held_to_its_cap_or_else_to_the_quota()
     {
         await using var database = await OpenAsync("""Items (id N) {"OnDemandThroughput":{"MaxReadRequestUnits":1}}""");

@@ -57,6 +57,30 @@ public sealed class EncryptionTests
     }
 
     [Fact]
+    public async Task A_purge_from_before_the_table_was_in_plain_text_again_does_not_count()
+    {
+        await using var database = await TestDatabase.OpenAsync(configure: options => options with { MasterKey = Key });
+        await database.CreateTableAsync("Things (pk N)");
+        Task EncryptAsync(string enabled) => database.CallAsync("UpdateTable", $$"""{"TableName":"Things","SSESpecification":{"Enabled":{{enabled}} } }""");
+        var overtaken = new TaskCompletionSource();
+        List<Space> purged = [];
+        database.Store.BeforePurge = async space =>
+        {
+            purged.Add(space);
+            if (purged.Count > 1) return;
+            await EncryptAsync("false");
+            await EncryptAsync("true");
+            await overtaken.Task;
+        };
+        database.Store.AfterCommit = _ => Task.FromResult(purged.Count > 1 && overtaken.TrySetResult());
+
+        await EncryptAsync("true");
+        await database.SettleAsync().WaitAsync(ServerProcess.Patience, TestContext.Current.CancellationToken);
+
+        Assert.Equal(("ENABLED", 2), (await StatusAsync(database), purged.Count(space => space == purged[0])));
+    }
+
+    [Fact]
     public async Task A_backup_is_encrypted_even_while_its_table_is_not_yet()
     {
         await using var database = await TestDatabase.OpenAsync(configure: options => options with { MasterKey = Key });
@@ -68,6 +92,20 @@ public sealed class EncryptionTests
         await database.SettleAsync();
 
         Assert.Equal(0, await ReadableSecretsAsync(database));
+    }
+
+    [Fact]
+    public async Task Without_a_key_a_restore_that_asks_for_encryption_is_warned_of()
+    {
+        await using var database = await TestDatabase.OpenAsync();
+        await database.CreateTableAsync("Things (pk N)");
+        var backup = (await database.CallAsync("CreateBackup", """{"TableName":"Things","BackupName":"plain"}"""))["BackupDetails"]!["BackupArn"];
+
+        await database.CallAsync(
+            "RestoreTableFromBackup", $$"""{"TargetTableName":"Restored","SSESpecificationOverride":{"Enabled":true},"BackupArn":"{{backup}}"}""");
+
+        var warning = Assert.Single(database.Log.Entries, entry => entry.Text.Contains("only recorded", StringComparison.Ordinal));
+        Assert.Contains("Table Restored", warning.Text, StringComparison.Ordinal);
     }
 
     [Fact]

@@ -145,6 +145,24 @@ public sealed class StreamTests
     }
 
     [Fact]
+    public async Task A_consumer_is_not_told_that_it_has_missed_a_record_which_it_has_read()
+    {
+        await using var database = await OpenAsync(StoreKind.Memory);
+        await EnableAsync(database);
+        await PutAsync(database, 1, "a");
+        await database.AdvanceAsync(TimeSpan.FromHours(23.9));
+        await PutAsync(database, 1, "b");
+        var consumer = await StreamConsumer.OpenAsync(database, Table);
+        var start = (await consumer.IteratorAsync((string)(await consumer.ShardsAsync())[0]["ShardId"]!, "TRIM_HORIZON")).Body;
+        var first = await database.CallAsync("GetRecords", $$"""{"ShardIterator":"{{start["ShardIterator"]}}","Limit":1}""");
+
+        await database.AdvanceAsync(TimeSpan.FromHours(0.2));
+
+        var second = await database.CallAsync("GetRecords", $$"""{"ShardIterator":"{{first["NextShardIterator"]}}"}""");
+        Assert.Equal("b", ValuesOf([.. second["Records"]!.AsArray()!]));
+    }
+
+    [Fact]
     public async Task A_consumer_of_an_idle_stream_is_not_told_that_it_has_missed_records()
     {
         await using var database = await OpenAsync();
