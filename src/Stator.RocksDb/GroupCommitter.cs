@@ -19,7 +19,7 @@ internal sealed class GroupCommitter : IAsyncDisposable
 
     /// <summary>
     /// How many of a group this thread answers itself. That spares a wake-up and lets the next group grow, so that there are half as
-    /// many syncs: on two cores, a tenth more puts. But the disk rests meanwhile, so the more cores there are, the more is handed over.
+    /// many syncs: on two cores, a tenth less work for each put. But the disk rests meanwhile, so with more cores more is handed over.
     /// </summary>
     private static readonly int OwnAnswers = Math.Max(1, 64 / Environment.ProcessorCount);
 

@@ -5,17 +5,12 @@ namespace Stator.Server.Hosting;
 /// <summary>Makes glibc's allocator give back the memory that RocksDB has freed. With any other allocator it does nothing.</summary>
 /// <remarks>
 /// glibc keeps a heap for each thread, and by itself shrinks one only from its end. As the load moves between threads, each of their
-/// heaps grows to hold the block cache, and stays so. One heap for all would also cure that, but its lock costs queries 7% on two cores.
+/// heaps grows to hold the block cache, and stays so. One heap for all threads, with large blocks mapped afresh, also cures that,
+/// but costs 5 to 10% of the throughput.
 /// </remarks>
 internal sealed partial class NativeHeap : IDisposable
 {
     private const string Library = "libc.so.6";
-
-    /// <summary><c>M_MMAP_THRESHOLD</c> in <c>malloc.h</c>.</summary>
-    private const int MappingThresholdOption = -3;
-
-    /// <summary>glibc's own first value. Setting it stops glibc from raising it, which would move the memtables' blocks into the heaps.</summary>
-    private const int MappingThresholdBytes = 128 * 1024;
 
     private static readonly TimeSpan Period = TimeSpan.FromSeconds(1);
 
@@ -25,18 +20,16 @@ internal sealed partial class NativeHeap : IDisposable
     /// <summary>The least that was resident since the last trim.</summary>
     private long _leastBytes;
 
-    /// <summary>Make it before the store is opened.</summary>
     public NativeHeap(int budgetMegabytes, TimeProvider time)
     {
         _budgetBytes = budgetMegabytes * 1024L * 1024;
-        if (!NativeLibrary.TryLoad(Library, out nint library) || !NativeLibrary.TryGetExport(library, nameof(malloc_trim), out _)) return;
-        _ = mallopt(MappingThresholdOption, MappingThresholdBytes);
-        _timer = time.CreateTimer(_ => TrimIfGrown(), null, Period, Period);
+        bool isGlibc = NativeLibrary.TryLoad(Library, out nint library) && NativeLibrary.TryGetExport(library, nameof(malloc_trim), out _);
+        if (isGlibc) _timer = time.CreateTimer(_ => TrimIfGrown(), null, Period, Period);
     }
 
     public void Dispose() => _timer?.Dispose();
 
-    /// <summary>A trim locks each heap in turn, for up to a tenth of a second in all. So it waits for growth that nears the budget.</summary>
+    /// <summary>A trim locks each heap in turn, for about a tenth of a second in all. So it waits for growth that nears the budget.</summary>
     private void TrimIfGrown()
     {
         long resident = Environment.WorkingSet;
@@ -45,9 +38,6 @@ internal sealed partial class NativeHeap : IDisposable
         _ = malloc_trim(0);
         _leastBytes = Environment.WorkingSet;
     }
-
-    [LibraryImport(Library)]
-    private static partial int mallopt(int option, int value);
 
     [LibraryImport(Library)]
     private static partial int malloc_trim(nuint keptBytes);

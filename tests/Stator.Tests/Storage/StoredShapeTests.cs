@@ -31,7 +31,7 @@ public sealed class StoredShapeTests
 
     private static IEnumerable<string> Describe(JsonTypeInfo shape) => shape.Type.IsEnum
         ? Enum.GetValues(shape.Type).Cast<object>().Select(value => $"{shape.Type.Name} {value} = {JsonSerializer.Serialize(value, shape)}")
-        : shape.Properties.Where(property => property.Get is not null).Select(property => $"{shape.Type.Name} {property.Name}: {NameOf(property.PropertyType)}");
+        : shape.Properties.Where(member => member.Get is not null).Select(member => $"{shape.Type.Name} {member.Name}: {NameOf(member.PropertyType)}");
 
     private static string NameOf(Type type) =>
         type.IsGenericType ? $"{type.Name.Split('`')[0]}<{string.Join(", ", type.GenericTypeArguments.Select(NameOf))}>" : type.Name;
