@@ -66,9 +66,7 @@ public sealed class DiskFaultTests : IDisposable
         await Assert.ThrowsAsync<HttpRequestException>(() => Ledger.CallAsync(http, "PutItem", WriteAccount));
 
         await Assert.ThrowsAsync<HttpRequestException>(() => Ledger.CallAsync(http, "DeleteItem", ReadAccount));
-        File.Delete(_faults["eio"]);
-        await ServerProcess.EventuallyAsync(
-            () => Ledger.CallAsync(http, "DeleteItem", ReadAccount).ContinueWith(delete => delete.Exception is null), "writes return");
+        await RecoverAsync("eio", () => Ledger.CallAsync(http, "DeleteItem", ReadAccount));
 
         await _ledger.TransferAsync(http);
         Assert.Null((await Ledger.CallAsync(http, "GetItem", ReadAccount))["Item"]);
@@ -150,9 +148,15 @@ public sealed class DiskFaultTests : IDisposable
         Assert.All(await writing, failure => Assert.Equal(HttpStatusCode.ServiceUnavailable, failure.StatusCode));
         await _ledger.VerifyAsync(http);
 
-        File.Delete(_faults[fault]);
-        await ServerProcess.EventuallyAsync(() => _ledger.TransferAsync(http).ContinueWith(transfer => transfer.Exception is null), "writes return");
+        await RecoverAsync(fault, () => _ledger.TransferAsync(http));
         await _ledger.VerifyAsync(http);
+    }
+
+    /// <summary>Ends the fault, and repeats the write until it succeeds.</summary>
+    private Task RecoverAsync(string fault, Func<Task> write)
+    {
+        File.Delete(_faults[fault]);
+        return ServerProcess.EventuallyAsync(() => write().ContinueWith(attempt => attempt.Exception is null), "writes return");
     }
 
     private async Task<ServerProcess> ServeOnFaultyDiskAsync()
