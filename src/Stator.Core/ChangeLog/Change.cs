@@ -63,5 +63,5 @@ internal sealed record Change(ChangeCause Cause, long TableVersion, WriteStamp S
         return [.. header, .. Key, .. OldRecord ?? [], .. NewRecord ?? []];
     }
 
-    private static StoreException Damaged() => StoreException.ToldToClient("An entry of a change log is damaged.");
+    private static StoreException Damaged() => StoreException.Damage("An entry of a change log is damaged.");
 }

@@ -1,3 +1,4 @@
+using Stator.Metrics;
 using Stator.Storage;
 
 namespace Stator.Encryption;
@@ -23,6 +24,8 @@ internal sealed class EncryptingStore(IStore inner, MasterKey key) : IStore
     public IAsyncEnumerable<StoreEntry> ReadEverythingAsync() => inner.ReadEverythingAsync().Select(entry => entry with { Value = Opened(entry.Value)! });
 
     public ValueTask<Usage> UsageAsync(Space space) => inner.UsageAsync(space);
+
+    public void WriteMetrics(PrometheusText page) => inner.WriteMetrics(page);
 
     public ValueTask<CommitResult> CommitAsync(Commit commit) => inner.CommitAsync(commit.WithValues(Sealed));
 

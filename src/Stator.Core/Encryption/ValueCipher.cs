@@ -38,7 +38,7 @@ internal sealed class ValueCipher(MasterKey master) : IDisposable
     /// <exception cref="StoreException">The value is damaged, or is not of this master key.</exception>
     public byte[] Open(ReadOnlySpan<byte> value)
     {
-        if (value.Length < ContentStart + TagBytes) throw StoreException.ToldToClient(EncryptionErrors.Undecryptable);
+        if (value.Length < ContentStart + TagBytes) throw StoreException.Damage(EncryptionErrors.Undecryptable);
         byte[] result = new byte[value.Length - NonceBytes - TagBytes];
         value[..Confidential.LabelBytes].CopyTo(result);
         result[0] = Confidential.Open;
@@ -50,7 +50,7 @@ internal sealed class ValueCipher(MasterKey master) : IDisposable
         }
         catch (AuthenticationTagMismatchException cause)
         {
-            throw StoreException.ToldToClient(EncryptionErrors.Undecryptable, cause);
+            throw StoreException.Damage(EncryptionErrors.Undecryptable, cause);
         }
     }
 

@@ -27,7 +27,7 @@ internal sealed record LoggedWrite(byte[] Id, Change Change)
     {
         [] => null,
         [Version, ..] and { Length: > IdBytes } content => new LoggedWrite(content[..IdBytes].ToArray(), Change.Decode(content[IdBytes..])!),
-        _ => throw new StoreException("An entry of a global table's log is damaged."),
+        _ => throw StoreException.Damage("An entry of a global table's log is damaged."),
     };
 
     public byte[] Encode() => [.. Id, .. Change.Encode()];

@@ -1,3 +1,5 @@
+using Stator.Metrics;
+
 namespace Stator.Storage;
 
 /// <summary>Is given each key and value of a scan in turn, and returns false to end it. The spans last for the call only.</summary>
@@ -36,11 +38,19 @@ internal interface IStore : IAsyncDisposable
     ValueTask<Usage> UsageAsync(Space space);
 
     /// <summary>Applies all of the commit, or none of it if a precondition fails, and completes once that is durable.</summary>
-    /// <remarks>There is no cancellation token: a client that hangs up cannot recall a queued commit.</remarks>
+    /// <remarks>
+    /// A commit without changes is no shortcut: it succeeds only if the store takes writes, and once what it expects is durable.
+    /// There is no cancellation token: a client that hangs up cannot recall a queued commit.
+    /// </remarks>
     ValueTask<CommitResult> CommitAsync(Commit commit);
 
     /// <summary>Removes the old values of a space's keys from the store's files, if the store can. It may take long.</summary>
     ValueTask PurgeAsync(Space space) => ValueTask.CompletedTask;
+
+    /// <summary>Adds the store's own figures. It must not wait for the disk or the network: they matter most when those are stuck.</summary>
+    void WriteMetrics(PrometheusText page)
+    {
+    }
 }
 
 internal enum ScanDirection
@@ -53,16 +63,4 @@ internal enum ScanDirection
 internal readonly record struct Usage(long Items, long Bytes)
 {
     public static Usage operator +(Usage left, Usage right) => new(left.Items + right.Items, left.Bytes + right.Bytes);
-}
-
-/// <summary>The store failed. The message names the cause and, where the store is being opened, what to do about it.</summary>
-internal sealed class StoreException(string message, Exception? cause = null) : Exception(message, cause)
-{
-    /// <summary>Whether the same call may well succeed soon, as when a database is restarting.</summary>
-    public bool IsTransient { get; init; }
-
-    /// <summary>The cause in words that a client may see. The message itself may name files or hosts, and goes only to the log.</summary>
-    public string? ClientMessage { get; init; }
-
-    public static StoreException ToldToClient(string message, Exception? cause = null) => new(message, cause) { ClientMessage = message };
 }

@@ -61,5 +61,5 @@ internal readonly ref struct ItemRecord
         }
     }
 
-    private static StoreException Damaged(Exception? cause) => StoreException.ToldToClient("A stored item is damaged.", cause);
+    private static StoreException Damaged(Exception? cause) => StoreException.Damage("A stored item is damaged.", cause);
 }

@@ -61,7 +61,7 @@ internal static class StoreReads
         }
         catch (JsonException cause)
         {
-            throw new StoreException($"A stored {typeof(T).Name} is damaged.", cause);
+            throw StoreException.Damage($"A stored {typeof(T).Name} is damaged.", cause);
         }
     }
 

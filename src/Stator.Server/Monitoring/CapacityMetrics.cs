@@ -1,3 +1,4 @@
+using Stator.Metrics;
 using Stator.Model;
 using Stator.Traffic;
 

@@ -1,4 +1,5 @@
 using Stator.Jobs;
+using Stator.Metrics;
 using Stator.Storage;
 
 namespace Stator.Server.Monitoring;

@@ -1,11 +1,14 @@
 using Microsoft.AspNetCore.Http;
+using Stator.Metrics;
 using Stator.Server.Http;
+using Stator.Storage;
 
 namespace Stator.Server.Monitoring;
 
 /// <summary><c>/metrics</c>, for Prometheus. It is public, so nothing on it may name a table or a key.</summary>
 internal sealed class MetricsRoute
 {
+    private readonly IStore _store;
     private readonly RequestMetrics _requests;
     private readonly RequestMemory _memory;
     private readonly CapacityMetrics _capacity = new();
@@ -14,7 +17,7 @@ internal sealed class MetricsRoute
 
     public MetricsRoute(Engine engine, RequestMetrics requests, RequestMemory memory)
     {
-        (_requests, _memory, _startTime) = (requests, memory, engine.Time.GetUtcNow());
+        (_store, _requests, _memory, _startTime) = (engine.Store, requests, memory, engine.Time.GetUtcNow());
         _jobs = new StoreProbe<List<JobMetrics>>(() => JobMetrics.ReadAsync(engine), engine.Options);
         engine.Traffic.Add(_capacity);
     }
@@ -25,6 +28,7 @@ internal sealed class MetricsRoute
         List<JobMetrics>? jobs = await _jobs.AskAsync();
         PrometheusText page = new();
         page.Family("stator_store_up", "gauge", "1 if the store answered for this page, else 0.").Sample(jobs is null ? 0 : 1);
+        _store.WriteMetrics(page);
         JobMetrics.Write(page, jobs ?? []);
         _requests.WriteTo(page);
         _capacity.WriteTo(page);

@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Http;
+using Stator.Metrics;
 using Stator.Jobs;
 using Stator.Server.Http;
 using Stator.Server.Monitoring;

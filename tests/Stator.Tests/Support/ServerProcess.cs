@@ -4,10 +4,12 @@ using System.Text;
 using System.Text.RegularExpressions;
 using Amazon.DynamoDBv2;
 using Amazon.Runtime;
+using Stator.Model;
 
 namespace Stator.Tests.Support;
 
 /// <summary>The real <c>stator</c> executable: the one that <c>TEST_EXECUTABLE</c> names, or else the one built beside the tests.</summary>
+/// <remarks>Disposing it fails the test if it logged a broken <see cref="Invariant"/>.</remarks>
 internal sealed partial class ServerProcess : IAsyncDisposable
 {
     /// <summary>Only a guard against hanging: nothing is asserted about speed.</summary>
@@ -112,6 +114,7 @@ internal sealed partial class ServerProcess : IAsyncDisposable
     {
         await KillAsync();
         _process.Dispose();
+        if (Output.Contains(Invariant.BrokenPrefix, StringComparison.Ordinal)) Assert.Fail($"The server logged a broken invariant:\n{Output}");
     }
 
     private void OnLine(object sender, DataReceivedEventArgs line)

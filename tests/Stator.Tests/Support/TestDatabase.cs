@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Microsoft.Extensions.Time.Testing;
+using Stator.Metrics;
 using Stator.Storage;
 
 namespace Stator.Tests.Support;
@@ -134,6 +135,8 @@ internal sealed class InterceptedStore(IStore inner) : IStore
     }
 
     public ValueTask<Usage> UsageAsync(Space space) => inner.UsageAsync(space);
+
+    public void WriteMetrics(PrometheusText page) => inner.WriteMetrics(page);
 
     public async ValueTask<CommitResult> CommitAsync(Commit commit)
     {

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text;
 
-namespace Stator.Server.Monitoring;
+namespace Stator.Metrics;
 
 /// <summary>Builds a page in Prometheus's text format. Label values are the server's own names, never a client's, so none needs escaping.</summary>
 internal sealed class PrometheusText
@@ -21,13 +21,24 @@ internal sealed class PrometheusText
 
     public void Sample(double value, params ReadOnlySpan<(string Name, string Value)> labels) => Sample("", value, labels);
 
-    /// <param name="suffix">Names a part of a histogram.</param>
-    public void Sample(string suffix, double value, params ReadOnlySpan<(string Name, string Value)> labels)
+    public void Sample(Histogram histogram, params ReadOnlySpan<(string Name, string Value)> labels)
+    {
+        long total = 0;
+        foreach ((decimal? bound, long count) in histogram.CumulativeCounts())
+        {
+            Sample("_bucket", count, [.. labels, ("le", bound?.ToString(CultureInfo.InvariantCulture) ?? "+Inf")]);
+            total = count;
+        }
+        Sample("_sum", histogram.Sum, labels);
+        Sample("_count", total, labels);
+    }
+
+    public byte[] ToBytes() => Encoding.UTF8.GetBytes(_text.ToString());
+
+    private void Sample(string suffix, double value, ReadOnlySpan<(string Name, string Value)> labels)
     {
         _text.Append(_family).Append(suffix);
         for (int i = 0; i < labels.Length; i++) _text.Append(CultureInfo.InvariantCulture, $"{(i == 0 ? '{' : ',')}{labels[i].Name}=\"{labels[i].Value}\"");
         _text.Append(CultureInfo.InvariantCulture, $"{(labels.IsEmpty ? "" : "}")} {value}\n");
     }
-
-    public byte[] ToBytes() => Encoding.UTF8.GetBytes(_text.ToString());
 }
