@@ -50,11 +50,16 @@ internal sealed class DataFolder : IDisposable
         }
     }
 
-    /// <summary>Marks a new folder as holding a database of the current format.</summary>
+    /// <summary>Marks the folder as holding the current format, which earlier releases refuse. It must precede any commit.</summary>
+    /// <remarks>
+    /// The text is overwritten in place, within one sector, so a power cut leaves the old version or the new, and the lock is
+    /// never let go. It is synced even if it was current: the process that wrote it may have been killed before its own sync.
+    /// </remarks>
     public void RecordFormat()
     {
         try
         {
+            _formatFile.Position = 0;
             _formatFile.Write(Encoding.ASCII.GetBytes($"{StoreFormat.Version}\n"));
             _formatFile.Flush(flushToDisk: true);
         }

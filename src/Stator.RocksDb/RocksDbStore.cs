@@ -22,15 +22,16 @@ internal sealed class RocksDbStore : IStore
 
     public int LogShardCount => 1;
 
+    /// <param name="keepsFormat">For a caller that commits nothing, so that the release which wrote the folder can still open it.</param>
     /// <exception cref="StoreException">With a line that tells the user what to do.</exception>
-    public static RocksDbStore Open(string path, int memoryMegabytes = DefaultMemoryMegabytes)
+    public static RocksDbStore Open(string path, int memoryMegabytes = DefaultMemoryMegabytes, bool keepsFormat = false)
     {
         DataFolder folder = DataFolder.Open(path);
         OpenDatabase? database = null;
         try
         {
             database = new OpenDatabase(folder, RocksDbOptions.For(memoryMegabytes));
-            if (folder.IsNew) folder.RecordFormat();
+            if (folder.IsNew || !keepsFormat) folder.RecordFormat();
             return new RocksDbStore(folder, database);
         }
         catch (StoreException failure)

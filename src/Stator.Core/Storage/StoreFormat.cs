@@ -3,7 +3,7 @@ namespace Stator.Storage;
 /// <summary>The version of what is stored, as <c>docs/storage-format.md</c> describes it. Each store records and checks it.</summary>
 internal static class StoreFormat
 {
-    public const int Version = 1;
+    public const int Version = 2;
 
     /// <exception cref="StoreException">The data was written by a later release.</exception>
     public static void RequireReadable(int storedVersion, string location)

@@ -43,7 +43,7 @@ internal sealed class StoreSettings(Command command)
         if (folder is "") throw new UsageException("--data is empty. Give it a folder.");
         folder = Path.GetFullPath(folder ?? DefaultFolder);
         if (mustExist && !DataFolder.HoldsDatabase(folder)) throw new UsageException($"There is no database in {folder}. Name its folder with --data.");
-        return new OpenedStore(RocksDbStore.Open(folder, memoryMegabytes), $"in {folder}");
+        return new OpenedStore(RocksDbStore.Open(folder, memoryMegabytes, keepsFormat: mustExist), $"in {folder}");
     }
 
     private static UsageException Conflict(Option first, Option second) => new($"{first.Name} and {second.Name} exclude each other. Give one of them.");

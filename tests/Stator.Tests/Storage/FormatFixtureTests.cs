@@ -43,6 +43,28 @@ public sealed class FormatFixtureTests
         await RunAsync(storage, PathOf(version, "read.txt"));
     }
 
+    [Fact]
+    public async Task An_earlier_folder_is_marked_with_the_current_format_before_anything_is_committed()
+    {
+        using var folder = new TemporaryFolder();
+        CopyData(PathOf(1, "data"), folder.Path);
+
+        await RocksDbStore.Open(folder.Path).DisposeAsync();
+
+        Assert.Equal($"{StoreFormat.Version}\n", File.ReadAllText(folder["stator-format"]));
+    }
+
+    [Fact]
+    public async Task A_dump_leaves_an_earlier_folder_to_the_release_that_wrote_it()
+    {
+        using var folder = new TemporaryFolder();
+        CopyData(PathOf(1, "data"), folder["data"]);
+
+        var (exitCode, _) = await ServerProcess.RunAsync(["dump", folder["dump"], "--data", folder["data"]]);
+
+        Assert.Equal((0, "1\n"), (exitCode, File.ReadAllText(folder["data/stator-format"])));
+    }
+
     private static string PathOf(int version, string name) => Path.Combine(Repository.Fixtures, $"format-{version}", name);
 
     private static TestStorage StorageIn(string folder) => new(() => new(RocksDbStore.Open(folder)), [], () => default);
