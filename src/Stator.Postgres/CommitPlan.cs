@@ -1,4 +1,3 @@
-using Npgsql;
 using Stator.Storage;
 
 namespace Stator.Postgres;
@@ -6,44 +5,35 @@ namespace Stator.Postgres;
 /// <summary>A run of commits as the arguments of one call of <c>apply_commits</c>, and so one round trip and one transaction.</summary>
 internal sealed class CommitPlan
 {
-    private const string Sql = "SELECT apply_commits($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)";
     private const long FailedStamp = -1;
 
-    /// <summary>A range deletion takes as long as its range is large, and would never succeed if it were always cut short.</summary>
-    private const int RangeDeletionTimeoutSeconds = 3600;
-
+    private readonly bool _isDistributed;
     private readonly LockSet _locks = new();
     private readonly List<Step> _steps = [];
     private readonly List<(int CommitNumber, Tally Tally)> _tallies = [];
     private int _commitCount;
-    private bool _deletesRanges;
 
-    public CommitPlan(IEnumerable<Commit> commits)
+    public CommitPlan(IEnumerable<Commit> commits, bool isDistributed)
     {
+        _isDistributed = isDistributed;
         foreach (Commit commit in commits) Add(commit);
     }
 
-    public async Task<CommitResult[]> ApplyAsync(NpgsqlConnection connection)
-    {
-        await using NpgsqlBatch batch = _locks.Around([ToStatement()], connection);
-        if (_deletesRanges) batch.Timeout = RangeDeletionTimeoutSeconds;
-        await using NpgsqlDataReader results = await batch.ExecuteReaderAsync();
-        await results.NextResultAsync();
-        await results.ReadAsync();
-        long[] stamps = results.GetFieldValue<long[]>(0);
+    public bool DeletesRanges { get; private set; }
 
-        // The stamps arrive before the transaction has committed. This reads on to its outcome.
-        await results.NextResultAsync();
-        return Array.ConvertAll(stamps, stamp => stamp == FailedStamp ? new CommitResult(Applied: false) : new CommitResult(Applied: true, stamp));
-    }
+    /// <summary>Reads one of the stamps that the call returns.</summary>
+    public static CommitResult ResultOf(long stamp) => stamp == FailedStamp ? new CommitResult(Applied: false) : new CommitResult(Applied: true, stamp);
 
-    private static IEnumerable<Bucket> BucketsChangedBy(Commit commit) =>
-        commit.Writes.Select(write => Bucket.Of(write.Key)).Concat(commit.Appends.Select(append => Bucket.Of(append.Shard))).Distinct();
+    /// <summary>The buckets of the keys that a commit appends to, writes or expects, in that order. A copied key has no bucket of its own.</summary>
+    public static IEnumerable<Bucket> BucketsOf(Commit commit) => commit.Appends.Select(append => append.Shard)
+        .Concat(commit.Writes.Concat(commit.Preconditions).Select(row => row.Key))
+        .Where(key => !StateKeys.IsCopied(key))
+        .Select(key => Bucket.Of(key))
+        .Distinct();
 
-    private NpgsqlBatchCommand ToStatement()
-    {
-        NpgsqlBatchCommand statement = new(Sql);
-        statement.Parameters
+    /// <param name="deadline">By PostgreSQL's clock. If the call has not got its locks by then, it applies nothing.</param>
+    public Statement ToStatement(SchemaName schema, TimeSpan lockTimeout, DateTime deadline) =>
+        _locks.AddTo(schema.Procedure("apply_commits", lockTimeout).With(deadline))
             .With(_steps.ConvertAll(step => step.Kind))
             .With(_steps.ConvertAll(step => step.Key.Bucket.Slot))
             .With(_steps.ConvertAll(step => step.Key.Head))
@@ -56,8 +46,6 @@ internal sealed class CommitPlan
             .With(_tallies.ConvertAll(entry => (long)StoreKey.SpaceOf(entry.Tally.Key)))
             .With(_tallies.ConvertAll(entry => entry.Tally.Change.Items))
             .With(_tallies.ConvertAll(entry => entry.Tally.Change.Bytes));
-        return statement;
-    }
 
     private void Add(Commit commit)
     {
@@ -86,7 +74,18 @@ internal sealed class CommitPlan
             _tallies.Add((_commitCount, tally));
         }
         if (commit.Appends.Count > 0) Append(commit);
+        foreach (Bucket bucket in BucketsToConfirm(commit)) _steps.Add(Step.In(bucket, "confirm"));
         _steps.Add(new Step("end"));
+    }
+
+    /// <summary>Buckets on the nodes that a commit relies on, and may write nothing to. A deletion writes nothing if its key is absent.</summary>
+    /// <remarks>What it finds there may be a commit that the standby lacks, and only a write waits until the standby has caught up.</remarks>
+    private IEnumerable<Bucket> BucketsToConfirm(Commit commit)
+    {
+        IEnumerable<Bucket> written = commit.Writes.Where(write => write.Value is not null).Select(write => Bucket.Of(write.Key))
+            .Concat(commit.Appends.Select(append => Bucket.Of(append.Shard)));
+        if (!_isDistributed) return written.Any() ? [] : [default];
+        return (BucketsOf(commit).Any() ? BucketsOf(commit) : Bucket.All).Except(written);
     }
 
     private void Expect(byte[] key, byte[]? value)
@@ -96,12 +95,12 @@ internal sealed class CommitPlan
     }
 
     /// <remarks>
-    /// Citus commits on each worker in its own time. With the copy locked in every bucket that the commit changes, a change of
+    /// Citus commits on each worker in its own time. With the copy locked in every bucket of the commit, a change of
     /// the key waits until all of the commit can be seen.
     /// </remarks>
     private void ExpectCopies(Commit commit, byte[] key, byte[]? value)
     {
-        foreach (Bucket bucket in BucketsChangedBy(commit).DefaultIfEmpty()) Expect(StateKeys.CopyIn(bucket, key), value);
+        foreach (Bucket bucket in BucketsOf(commit).DefaultIfEmpty()) Expect(StateKeys.CopyIn(bucket, key), value);
     }
 
     private void Write(byte[] key, byte[]? value)
@@ -112,7 +111,7 @@ internal sealed class CommitPlan
 
     private void DeleteRange(KeyRange range)
     {
-        _deletesRanges = true;
+        DeletesRanges = true;
         foreach ((Bucket bucket, KeyRange part) in Bucket.Split(range))
         {
             _locks.AddSpace(bucket, StoreKey.SpaceOf(part.Start), exclusive: true);
@@ -144,6 +143,6 @@ internal sealed class CommitPlan
     /// <summary>One statement of <c>apply_commits</c>, which shows what each kind makes of the other fields.</summary>
     private readonly record struct Step(string Kind, RowKey Key = default, byte[]? Value = null, long Number = 0)
     {
-        public static Step In(Bucket bucket, string kind, long number) => new(kind, new RowKey { Bucket = bucket }, Number: number);
+        public static Step In(Bucket bucket, string kind, long number = 0) => new(kind, new RowKey { Bucket = bucket }, Number: number);
     }
 }

@@ -1,4 +1,3 @@
-using Npgsql;
 using Stator.Model;
 
 namespace Stator.Postgres;
@@ -9,21 +8,16 @@ namespace Stator.Postgres;
 /// </remarks>
 internal sealed class KeyReader
 {
-    private const string Sql =
-        "SELECT place, value FROM unnest($1, $2, $3) AS wanted (place, head, digest) JOIN entries USING (head, digest)";
-
-    private const string SqlForBucket = Sql + " WHERE slot = $4";
-
     /// <summary>The rows of a statement are fetched one after another, so a larger batch would make a cold read slow for many.</summary>
     private const int MaxBatchKeys = 128;
 
-    private readonly ConnectionPool _pool;
+    private readonly Primary _primary;
     private readonly bool _isDistributed;
     private readonly Batcher<byte[][], byte[]?[]>[] _lanes;
 
-    public KeyReader(ConnectionPool pool, bool isDistributed)
+    public KeyReader(Primary primary, bool isDistributed)
     {
-        (_pool, _isDistributed) = (pool, isDistributed);
+        (_primary, _isDistributed) = (primary, isDistributed);
         int senders = isDistributed ? 1 : Math.Clamp(Environment.ProcessorCount, 2, 16);
         _lanes = new Batcher<byte[][], byte[]?[]>[isDistributed ? Bucket.Count : 1];
         for (int i = 0; i < _lanes.Length; i++) _lanes[i] = new(ReadTogetherAsync, senders, MaxBatchKeys);
@@ -36,25 +30,11 @@ internal sealed class KeyReader
 
         Bucket home = Bucket.Of(wanted.FirstOrDefault(key => !StateKeys.IsCopied(key)) ?? wanted[0]);
         byte[][] keys = [.. wanted.Select(key => StateKeys.IsCopied(key) ? StateKeys.CopyIn(home, key) : key)];
-        return Array.TrueForAll(keys, key => Bucket.Of(key) == home)
-            ? _lanes[home.Index].SendAsync(keys, keys.Length)
-            : _pool.UseAsync(connection => SelectAsync(connection, keys, locksKeys: true));
+        return Array.TrueForAll(keys, key => Bucket.Of(key) == home) ? _lanes[home.Index].SendAsync(keys, keys.Length) : ReadLockedAsync(keys);
     }
 
-    private static LockSet SharedLocksOn(byte[][] keys)
-    {
-        LockSet locks = new();
-        foreach (byte[] key in keys) locks.AddKey(key, exclusive: false);
-        return locks;
-    }
-
-    private static NpgsqlBatchCommand Selecting(RowKey[] keys, int[] places, Bucket? bucket)
-    {
-        NpgsqlBatchCommand command = new(bucket is null ? Sql : SqlForBucket);
-        command.Parameters.With(places).With(Array.ConvertAll(places, place => keys[place].Head)).With(Array.ConvertAll(places, place => keys[place].Digest));
-        if (bucket is { Slot: int slot }) command.Parameters.With(slot);
-        return command;
-    }
+    private static Statement WithKeys(Statement call, RowKey[] keys) =>
+        call.With(Array.ConvertAll(keys, key => key.Head)).With(Array.ConvertAll(keys, key => key.Digest));
 
     /// <summary>Fetches each key once, however many of the reads want it: most want the same table's version.</summary>
     private async Task<byte[]?[][]> ReadTogetherAsync(List<byte[][]> reads)
@@ -69,26 +49,28 @@ internal sealed class KeyReader
         }
 
         List<int[]> placesByRead = reads.ConvertAll(read => Array.ConvertAll(read, PlaceOf));
-        byte[]?[] values = await _pool.UseAsync(connection => SelectAsync(connection, [.. keys], locksKeys: false));
+        byte[]?[] values = await ReadOnOneNodeAsync([.. keys.Select(RowKey.Of)]);
         return [.. placesByRead.Select(read => Array.ConvertAll(read, place => values[place]))];
     }
 
-    private async Task<byte[]?[]> SelectAsync(NpgsqlConnection connection, byte[][] keys, bool locksKeys)
+    private async Task<byte[]?[]> ReadOnOneNodeAsync(RowKey[] keys)
     {
-        RowKey[] rowKeys = Array.ConvertAll(keys, RowKey.Of);
-        IEnumerable<NpgsqlBatchCommand> statements = Enumerable.Range(0, keys.Length)
-            .GroupBy(place => _isDistributed ? rowKeys[place].Bucket : (Bucket?)null)
-            .Select(places => Selecting(rowKeys, [.. places], places.Key));
-        await using NpgsqlBatch batch = locksKeys ? SharedLocksOn(keys).Around(statements, connection) : connection.BatchOf(statements);
-
+        Statement read = _primary.Schema.Function("read_keys").With<int?>(_isDistributed ? keys[0].Bucket.Slot : null);
         byte[]?[] values = new byte[]?[keys.Length];
-        await using NpgsqlDataReader rows = await batch.ExecuteReaderAsync();
-        if (locksKeys) await rows.NextResultAsync();
-        do
+        foreach ((long place, byte[] value) in await _primary.QueryAsync(WithKeys(read, keys), static row => (row.GetInt64(0), row.GetFieldValue<byte[]>(1))))
         {
-            while (await rows.ReadAsync()) values[rows.GetInt32(0)] = rows.GetFieldValue<byte[]>(1);
+            values[place - 1] = value;
         }
-        while (await rows.NextResultAsync());
         return values;
+    }
+
+    private async Task<byte[]?[]> ReadLockedAsync(byte[][] keys)
+    {
+        LockSet locks = new();
+        foreach (byte[] key in keys) locks.AddKey(key, exclusive: false);
+        RowKey[] rowKeys = Array.ConvertAll(keys, RowKey.Of);
+        Statement read = locks.AddTo(_primary.Schema.Procedure("read_locked_keys", _primary.Address.CommandTimeout))
+            .With(Array.ConvertAll(rowKeys, key => key.Bucket.Slot));
+        return (await _primary.ValueAsync<byte[]?[]>(WithKeys(read, rowKeys)))!;
     }
 }

@@ -1,5 +1,4 @@
 using System.IO.Hashing;
-using Npgsql;
 using Stator.Storage;
 
 namespace Stator.Postgres;
@@ -39,18 +38,15 @@ internal sealed class LockSet
     /// <summary>Locks the end of a log shard, so that entries become visible in the order of their stamps. Returns the lock's number.</summary>
     public int AddLog(byte[] shard) => Add(Bucket.Of(shard), Kind.Log, (uint)StoreKey.SpaceOf(shard), exclusive: true);
 
-    /// <summary>One round trip that takes the locks, runs the statements and commits. The first result is that of the locking.</summary>
-    /// <remarks>The transaction must be explicit: otherwise Citus ends a query's own on the worker at once, and the locks with it.</remarks>
-    public NpgsqlBatch Around(IEnumerable<NpgsqlBatchCommand> statements, NpgsqlConnection connection)
+    /// <summary>Adds the three arguments of <c>lock_stripes</c>.</summary>
+    public Statement AddTo(Statement call)
     {
         int[] numbers = [.. _isExclusive.Keys];
         Array.Sort(numbers);
-        NpgsqlBatchCommand locking = new("SELECT take_locks($1, $2, $3)");
-        locking.Parameters
+        return call
             .With(Array.ConvertAll(numbers, number => new Bucket(number >> (KindBits + StripeBits)).Slot))
             .With(numbers)
             .With(Array.ConvertAll(numbers, number => _isExclusive[number]));
-        return connection.BatchOf([new("BEGIN"), locking, .. statements, new("COMMIT")]);
     }
 
     private int Add(Bucket bucket, Kind kind, uint hash, bool exclusive)

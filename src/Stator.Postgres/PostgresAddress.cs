@@ -17,7 +17,7 @@ internal sealed partial class PostgresAddress
 
     /// <summary>Shorter waits than Npgsql's, so that a client hears of an outage in time to try another server or try again.</summary>
     private const string Defaults =
-        "Application Name=stator;Timeout=3;Command Timeout=10;Host Recheck Seconds=1;Maximum Pool Size=32;GSS Encryption Mode=Disable;"
+        "Application Name=stator;Timeout=3;Command Timeout=10;Maximum Pool Size=32;GSS Encryption Mode=Disable;"
         + "Tcp Keepalive=true;Tcp Keepalive Time=10;Tcp Keepalive Interval=2;";
 
     /// <summary>The parameters of a URL, by their names in libpq, and Npgsql's names for them.</summary>
@@ -55,14 +55,12 @@ internal sealed partial class PostgresAddress
             throw Invalid($"must name one schema, of at most {MaxSchemaBytes} bytes");
         }
 
-        bool hasManyHosts = settings.Host.Contains(',');
-        settings.TargetSessionAttributes = hasManyHosts ? "primary" : null;
-        settings.SearchPath = null;
+        Hosts = settings.Host.Split(',', StringSplitOptions.TrimEntries);
+        (ConnectTimeout, CommandTimeout, MaxConnections) = (Bounded(settings.Timeout), Bounded(settings.CommandTimeout), settings.MaxPoolSize);
 
-        // Each connection keeps its settings and prepared statements. One that has timed out is closed without waiting for an answer:
-        // PostgreSQL reports success for a commit that is cancelled while it waits for a standby.
-        (settings.NoResetOnClose, settings.Multiplexing, settings.Enlist, settings.CancellationTimeout) = (true, false, false, -1);
-        (settings.MaxAutoPrepare, settings.AutoPrepareMinUsages) = (32, 1);
+        // The primary is chosen by Primary, not by Npgsql. Nothing is kept in a session, so there is nothing to reset.
+        (settings.TargetSessionAttributes, settings.SearchPath, settings.MaxAutoPrepare) = (null, null, 0);
+        (settings.NoResetOnClose, settings.Multiplexing, settings.Enlist) = (true, false, false);
         ConnectionString = settings.ConnectionString;
 
         string hosts = settings.Host.Contains(':') ? settings.Host : $"{settings.Host}:{settings.Port}";
@@ -73,6 +71,15 @@ internal sealed partial class PostgresAddress
     public string ConnectionString { get; }
 
     public string Schema { get; }
+
+    /// <summary>Each as it was given, with or without a port.</summary>
+    public IReadOnlyList<string> Hosts { get; }
+
+    public TimeSpan ConnectTimeout { get; }
+
+    public TimeSpan CommandTimeout { get; }
+
+    public int MaxConnections { get; }
 
     /// <param name="text">An Npgsql connection string, or a <c>postgres://</c> URL.</param>
     /// <exception cref="StoreException">It is neither.</exception>
@@ -86,6 +93,15 @@ internal sealed partial class PostgresAddress
         {
             throw Invalid("has a setting that is unknown or has a bad value. Write it as Host=db;Username=me;Database=app or as postgres://me@db/app");
         }
+    }
+
+    /// <summary>A pool of connections to one of the <see cref="Hosts"/>.</summary>
+    public NpgsqlDataSource OpenDataSource(string host, int maxConnections)
+    {
+        NpgsqlSlimDataSourceBuilder builder = new(ConnectionString);
+        NpgsqlConnectionStringBuilder settings = builder.ConnectionStringBuilder;
+        (settings.Host, settings.MinPoolSize, settings.MaxPoolSize) = (host, Math.Min(settings.MinPoolSize, maxConnections), maxConnections);
+        return builder.EnableArrays().EnableTransportSecurity().ConfigureTypeLoading(types => types.EnableTypeLoading(false)).Build();
     }
 
     /// <summary>Safe to show: it has no password.</summary>
@@ -114,6 +130,9 @@ internal sealed partial class PostgresAddress
         }
         return settings;
     }
+
+    /// <summary>Zero seconds stands for no limit, and a day is as good.</summary>
+    private static TimeSpan Bounded(int seconds) => seconds is > 0 and < 86_400 ? TimeSpan.FromSeconds(seconds) : TimeSpan.FromDays(1);
 
     private static bool HasValidPort(string host) =>
         PortOfHost().Match(host) is not { Success: true } port || (ushort.TryParse(port.ValueSpan, out ushort number) && number > 0);

@@ -1,3 +1,4 @@
+using Stator.Metrics;
 using Stator.Storage;
 
 namespace Stator.Postgres;
@@ -10,39 +11,50 @@ namespace Stator.Postgres;
 /// </remarks>
 internal sealed class PostgresStore : IStore
 {
-    private readonly ConnectionPool _pool;
+    private readonly Primary _primary;
     private readonly KeyReader _reader;
     private readonly Committer _committer;
+    private readonly StoreWatch _watch;
     private readonly Reclaimer _reclaimer;
 
-    private PostgresStore(ConnectionPool pool, bool isDistributed, Action<string> warn)
+    private PostgresStore(Primary primary, bool isDistributed, DurabilityCheck durability, Committer committer, Action<string> warn)
     {
-        (_pool, IsDistributed) = (pool, isDistributed);
-        _reader = new KeyReader(pool, isDistributed);
-        _committer = new Committer(pool, isDistributed);
-        _reclaimer = new Reclaimer(this, pool, warn);
+        (_primary, IsDistributed, _committer) = (primary, isDistributed, committer);
+        _reader = new KeyReader(primary, isDistributed);
+        _watch = new StoreWatch(primary, durability, committer);
+        _reclaimer = new Reclaimer(this, primary, warn);
     }
 
     public bool IsShared => true;
+
+    /// <summary>Another server's commit may be seen before the standby has it: see <see cref="DurabilityCheck"/>.</summary>
+    public bool HasDoubtfulCommits => true;
 
     public int LogShardCount => Bucket.Count;
 
     /// <summary>Whether Citus has spread the buckets over its workers.</summary>
     public bool IsDistributed { get; }
 
+    /// <inheritdoc cref="StoreWatch.Superseded"/>
+    public Task<StoreException> Superseded => _watch.Superseded;
+
     /// <param name="warn">Is told of failures in the background, which no caller sees.</param>
-    /// <param name="mustExist">Whether to fail, instead of creating the store, if the schema has none.</param>
+    /// <param name="onlyReads">If so, the store must exist, and is left in the format that it has.</param>
     /// <exception cref="StoreException">The database cannot be reached or used.</exception>
-    public static async Task<PostgresStore> OpenAsync(PostgresAddress address, Action<string> warn, bool mustExist = false)
+    public static async Task<PostgresStore> OpenAsync(PostgresAddress address, Action<string> warn, bool onlyReads = false)
     {
-        ConnectionPool pool = new(address);
+        Primary primary = await Primary.FindAsync(address, warn);
         try
         {
-            return new PostgresStore(pool, await pool.UseAsync(connection => StoreSchema.PrepareAsync(connection, address, mustExist)), warn);
+            bool isDistributed = await StoreSchema.PrepareAsync(primary, onlyReads);
+            DurabilityCheck durability = new(primary);
+            Committer committer = new(primary, durability, isDistributed);
+            await durability.RunAsync(committer);
+            return new PostgresStore(primary, isDistributed, durability, committer, warn);
         }
         catch
         {
-            await pool.DisposeAsync();
+            await primary.DisposeAsync();
             throw;
         }
     }
@@ -53,11 +65,11 @@ internal sealed class PostgresStore : IStore
 
     public async ValueTask ScanAsync(KeyRange range, ScanDirection direction, int limit, ScanVisitor visitor)
     {
-        for (RangeCursor cursor = new(range, direction, limit, IsDistributed); !cursor.HasEnded;)
+        for (RangeCursor cursor = new(_primary.Schema, range, direction, limit, IsDistributed); !cursor.HasEnded;)
         {
             // Each page may arrive on a socket thread.
             InlineScanBudget budget = default;
-            foreach ((byte[] key, byte[] value) in await _pool.UseAsync(cursor.ReadPageAsync))
+            foreach ((byte[] key, byte[] value) in await cursor.ReadPageAsync((scan, readRow) => _primary.QueryAsync(scan, readRow)))
             {
                 if (!visitor(key, value)) return;
                 if (budget.RunsOutWith(value.Length)) await SocketThread.Leave();
@@ -66,9 +78,9 @@ internal sealed class PostgresStore : IStore
     }
 
     /// <summary>Every live key and the usage of each space, as of one instant, with one page in memory at a time.</summary>
-    public IAsyncEnumerable<StoreEntry> ReadEverythingAsync() => Snapshot.ReadEverythingAsync(_pool, IsDistributed);
+    public IAsyncEnumerable<StoreEntry> ReadEverythingAsync() => Snapshot.ReadEverythingAsync(_primary, IsDistributed);
 
-    public ValueTask<Usage> UsageAsync(Space space) => new(_pool.UseAsync(connection => Tallies.SumAsync(connection, space)));
+    public async ValueTask<Usage> UsageAsync(Space space) => (await _primary.QueryAsync(Tallies.Sum(_primary.Schema, space), Tallies.ReadUsage))[0];
 
     public async ValueTask<CommitResult> CommitAsync(Commit commit)
     {
@@ -77,9 +89,19 @@ internal sealed class PostgresStore : IStore
         return result;
     }
 
+    public void WriteMetrics(PrometheusText page)
+    {
+        _committer.WriteMetrics(page);
+        _primary.WriteMetrics(page);
+        page.Family("stator_postgres_failed_checks_total", "counter", "Periodic checks of the store's format and durability that failed.")
+            .Sample(_watch.Failures);
+    }
+
     public async ValueTask DisposeAsync()
     {
         await _reclaimer.DisposeAsync();
-        await _pool.DisposeAsync();
+        await _watch.DisposeAsync();
+        await _primary.DisposeAsync();
+        _committer.Dispose();
     }
 }

@@ -13,9 +13,7 @@ internal sealed class RangeCursor
     private const int FirstPageRows = 256;
     private const int MaxPageRows = 4096;
 
-    private static readonly Dictionary<(ScanDirection, bool InBucket), string> Sql =
-        Enum.GetValues<ScanDirection>().SelectMany(direction => new[] { (direction, false), (direction, true) }).ToDictionary(form => form, SqlFor);
-
+    private readonly SchemaName _schema;
     private readonly ScanDirection _direction;
 
     /// <summary>What is still to be read, with the next part on top. On Citus each part is in one bucket.</summary>
@@ -23,9 +21,9 @@ internal sealed class RangeCursor
     private long _rowsLeft;
     private int _pageRows = FirstPageRows;
 
-    public RangeCursor(KeyRange range, ScanDirection direction, long limit, bool isDistributed)
+    public RangeCursor(SchemaName schema, KeyRange range, ScanDirection direction, long limit, bool isDistributed)
     {
-        (_direction, _rowsLeft) = (direction, limit);
+        (_schema, _direction, _rowsLeft) = (schema, direction, limit);
         if (isDistributed)
         {
             IEnumerable<(Bucket, KeyRange)> parts = Bucket.Split(range);
@@ -40,38 +38,17 @@ internal sealed class RangeCursor
     public bool HasEnded => _rowsLeft <= 0 || _parts.Count == 0;
 
     /// <summary>The next entries. There may be none even though more follow.</summary>
-    public async Task<List<StoreEntry>> ReadPageAsync(NpgsqlConnection connection)
+    public async Task<List<StoreEntry>> ReadPageAsync(Func<Statement, Func<NpgsqlDataReader, StoreEntry>, Task<List<StoreEntry>>> query)
     {
         (Bucket? bucket, KeyRange range) = _parts.Pop();
         int maxRows = (int)Math.Min(_rowsLeft, _pageRows);
-        await using NpgsqlCommand command = new(Sql[(_direction, bucket is not null)], connection);
-        command.Parameters.With(RowKey.Of(range.Start).Head).With(range.Start).With(range.End).With(maxRows).With(PageBytes);
-        if (bucket is { Slot: int slot }) command.Parameters.With(slot);
-
-        List<StoreEntry> page = [];
-        await using NpgsqlDataReader rows = await command.ExecuteReaderAsync();
-        while (await rows.ReadAsync()) page.Add(new StoreEntry(rows.GetFieldValue<byte[]>(0), rows.GetFieldValue<byte[]>(1)));
+        Statement scan = _schema.Function(_direction == ScanDirection.Forward ? "scan_forward" : "scan_backward")
+            .With(bucket?.Slot).With(RowKey.Of(range.Start).Head).With(range.Start).With(range.End).With(maxRows).With(PageBytes);
+        List<StoreEntry> page = await query(scan, static row => new StoreEntry(row.GetFieldValue<byte[]>(0), row.GetFieldValue<byte[]>(1)));
 
         _rowsLeft -= page.Count;
         if (page.Count == maxRows) _pageRows = Math.Min(4 * _pageRows, MaxPageRows);
         if (page.Count == maxRows || page.Sum(entry => entry.Value.Length) >= PageBytes) _parts.Push((bucket, range.After(page[^1].Key, _direction)));
         return page;
-    }
-
-    /// <remarks>A large value's length is known without fetching it, so the rows beyond the page's size cost little.</remarks>
-    private static string SqlFor((ScanDirection Direction, bool InBucket) form)
-    {
-        string order = form.Direction == ScanDirection.Forward ? "head, tail" : "head DESC, tail DESC";
-        return $"""
-            SELECT head || tail, value FROM (
-                SELECT head, tail, value, sum(length(value)) OVER (ORDER BY {order} ROWS UNBOUNDED PRECEDING) - length(value) AS bytes_before
-                FROM (
-                    SELECT head, tail, value FROM entries
-                    WHERE head >= $1 AND head < $3 AND head || tail >= $2 AND head || tail < $3 {(form.InBucket ? "AND slot = $6" : "")}
-                    ORDER BY {order} LIMIT $4
-                ) AS candidates
-            ) AS measured
-            WHERE bytes_before < $5 ORDER BY {order}
-            """;
     }
 }

@@ -1,4 +1,3 @@
-using Npgsql;
 using Stator.Storage;
 
 namespace Stator.Postgres;
@@ -12,49 +11,42 @@ internal sealed class Reclaimer : IAsyncDisposable
     private static readonly TimeSpan Period = TimeSpan.FromMinutes(1);
 
     private readonly IStore _store;
-    private readonly ConnectionPool _pool;
+    private readonly Primary _primary;
     private readonly Action<string> _warn;
-    private readonly CancellationTokenSource _stopping = new();
-    private readonly Task _loop;
-    private TaskCompletionSource _woken = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly BackgroundLoop _loop;
 
-    public Reclaimer(IStore store, ConnectionPool pool, Action<string> warn)
+    public Reclaimer(IStore store, Primary primary, Action<string> warn)
     {
-        (_store, _pool, _warn) = (store, pool, warn);
-        _loop = LoopAsync();
+        (_store, _primary, _warn) = (store, primary, warn);
+        _loop = new BackgroundLoop(Period, ReclaimAllAsync);
     }
 
-    public void Wake() => Volatile.Read(ref _woken).TrySetResult();
+    public void Wake() => _loop.Wake();
 
-    public async ValueTask DisposeAsync()
-    {
-        await _stopping.CancelAsync();
-        await _loop;
-    }
+    public ValueTask DisposeAsync() => _loop.DisposeAsync();
 
-    private async Task LoopAsync()
+    private async Task ReclaimAllAsync(CancellationToken stopping)
     {
-        while (!_stopping.IsCancellationRequested)
+        try
         {
-            Volatile.Write(ref _woken, new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously));
-            try
+            await foreach (StoreEntry dropped in _store.ReadAllAsync(StateKeys.DroppedSpaces, CancellationToken.None))
             {
-                await foreach (StoreEntry dropped in _store.ReadAllAsync(StateKeys.DroppedSpaces)) await ReclaimAsync(dropped.Key);
+                if (stopping.IsCancellationRequested) return;
+                await ReclaimAsync(dropped.Key, stopping);
             }
-            catch (StoreException failure)
-            {
-                _warn($"Reclaiming the space of deleted tables failed and will be tried again: {failure.Message}");
-            }
-            await _woken.Task.WaitAsync(Period, TimeProvider.System, _stopping.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+        catch (StoreException failure)
+        {
+            _warn($"Reclaiming the space of deleted tables failed and will be tried again: {failure.Message}");
         }
     }
 
-    private async Task ReclaimAsync(byte[] droppedKey)
+    private async Task ReclaimAsync(byte[] droppedKey, CancellationToken stopping)
     {
         KeyRange rest = KeyRange.Of(StateKeys.SpaceDroppedBy(droppedKey));
-        while (!rest.IsEmpty && !_stopping.IsCancellationRequested)
+        while (!rest.IsEmpty && !stopping.IsCancellationRequested)
         {
-            byte[]? lastKey = await _pool.UseAsync(connection => LastKeyOfBatchAsync(connection, rest));
+            byte[]? lastKey = await LastKeyOfBatchAsync(rest);
             byte[] end = lastKey is null ? rest.End : KeyRange.StartingWith(lastKey).End;
             Commit commit = new();
             commit.DeleteRange(rest with { End = end });
@@ -65,7 +57,6 @@ internal sealed class Reclaimer : IAsyncDisposable
     }
 
     /// <summary>The head of the last key of a full batch, or null if the rest is less than that.</summary>
-    private static Task<byte[]?> LastKeyOfBatchAsync(NpgsqlConnection connection, KeyRange rest) => connection.ValueAsync<byte[]>(
-        "SELECT head FROM entries WHERE head >= $1 AND head < $2 ORDER BY head OFFSET $3 LIMIT 1",
-        parameters => parameters.With(rest.Start).With(rest.End).With(RowsPerCommit - 1));
+    private Task<byte[]?> LastKeyOfBatchAsync(KeyRange rest) =>
+        _primary.ValueAsync<byte[]>(_primary.Schema.Function("find_head").With(rest.Start).With(rest.End).With(RowsPerCommit - 1));
 }

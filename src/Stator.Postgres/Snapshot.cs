@@ -6,24 +6,25 @@ using Stator.Storage;
 namespace Stator.Postgres;
 
 /// <summary>The whole store as of one instant, while writes go on. It holds one connection in a repeatable-read transaction.</summary>
-internal sealed class Snapshot(ConnectionPool pool, NpgsqlConnection connection, bool isDistributed)
+internal sealed class Snapshot(Primary primary, NpgsqlConnection connection, bool isDistributed)
 {
     /// <summary>Every key outside <see cref="Space.StoreState"/> and the dropped spaces, in order, then the usage of each space.</summary>
-    public static async IAsyncEnumerable<StoreEntry> ReadEverythingAsync(ConnectionPool pool, bool isDistributed)
+    public static async IAsyncEnumerable<StoreEntry> ReadEverythingAsync(Primary primary, bool isDistributed)
     {
-        await using NpgsqlConnection connection = await pool.OpenAsync();
-        await using NpgsqlTransaction transaction = await pool.GuardAsync(connection.BeginTransactionAsync(IsolationLevel.RepeatableRead).AsTask());
-        Snapshot snapshot = new(pool, connection, isDistributed);
-        if (isDistributed) await pool.UseAsync(snapshot.StartOnAllWorkersAsync);
+        await using NpgsqlConnection connection = await primary.Host.OpenAsync();
+        await using NpgsqlTransaction transaction =
+            await connection.BeginTransactionAsync(IsolationLevel.RepeatableRead).AsTask().TranslatedAsync(primary.Address);
+        Snapshot snapshot = new(primary, connection, isDistributed);
+        if (isDistributed) await snapshot.StartOnAllWorkersAsync();
 
         for (Space space = Space.StoreState; await snapshot.SpaceAfterAsync(space) is { } next; space = next)
         {
             if (await snapshot.ReadAsync(KeyRange.StartingWith(StateKeys.Dropped(next))).AnyAsync()) continue;
             await foreach (StoreEntry entry in snapshot.ReadAsync(KeyRange.Of(next))) yield return entry;
         }
-        for (Space space = Space.StoreState; await pool.GuardAsync(Tallies.SpaceAfterAsync(connection, space)) is { } next; space = next)
+        for (Space space = Space.StoreState; await snapshot.TalliedSpaceAfterAsync(space) is { } next; space = next)
         {
-            Usage usage = await pool.GuardAsync(Tallies.SumAsync(connection, next));
+            Usage usage = (await snapshot.QueryAsync(Tallies.Sum(primary.Schema, next), Tallies.ReadUsage))[0];
             if (usage != default) yield return new StoreEntry(CommitStage.UsageKey(next), Encode(usage));
         }
     }
@@ -37,27 +38,38 @@ internal sealed class Snapshot(ConnectionPool pool, NpgsqlConnection connection,
     }
 
     /// <summary>Each worker takes its own snapshot. They show one instant because another connection holds commits off meanwhile.</summary>
-    private async Task<long> StartOnAllWorkersAsync(NpgsqlConnection barrier)
+    private async Task StartOnAllWorkersAsync()
     {
         // One connection to each worker, and so one snapshot.
-        await connection.ExecuteAsync("SET LOCAL citus.multi_shard_modify_mode = 'sequential'");
-        await using NpgsqlTransaction held = await barrier.BeginTransactionAsync();
-        await barrier.ExecuteAsync("LOCK TABLE entries IN SHARE MODE");
-        return await connection.ValueAsync<long>("SELECT count(*) FROM slots");
+        await ExecuteAsync(connection, "SET LOCAL citus.multi_shard_modify_mode = 'sequential'; SET LOCAL citus.select_opens_transaction_block = on");
+
+        // If this process freezes, PostgreSQL ends the barrier's session, and the last statement here fails.
+        await using NpgsqlConnection barrier = await primary.Host.OpenAsync();
+        await ExecuteAsync(barrier, $"BEGIN; SET LOCAL idle_in_transaction_session_timeout = '5s'; LOCK {primary.Schema.Table("entries")} IN SHARE MODE");
+        await ExecuteAsync(connection, $"SELECT count(*) FROM {primary.Schema.Table("slots")}");
+        await ExecuteAsync(barrier, "COMMIT");
     }
 
     private async Task<Space?> SpaceAfterAsync(Space space)
     {
-        byte[]? head = await pool.GuardAsync(connection.ValueAsync<byte[]>(
-            "SELECT head FROM entries WHERE head >= $1 ORDER BY head LIMIT 1", parameters => parameters.With(KeyRange.Of(space).End)));
-        return head is null ? null : StoreKey.SpaceOf(head);
+        Statement firstKey = primary.Schema.Function("find_head").With(KeyRange.Of(space).End).With<byte[]>([byte.MaxValue]).With(0);
+        return await QueryAsync(firstKey, row => StoreKey.SpaceOf(row.GetFieldValue<byte[]>(0))) is [Space next] ? next : null;
     }
+
+    private async Task<Space?> TalliedSpaceAfterAsync(Space space) =>
+        await QueryAsync(Tallies.SpaceAfter(primary.Schema, space), row => (Space)row.GetInt64(0)) is [Space next] ? next : null;
 
     private async IAsyncEnumerable<StoreEntry> ReadAsync(KeyRange range)
     {
-        for (RangeCursor cursor = new(range, ScanDirection.Forward, long.MaxValue, isDistributed); !cursor.HasEnded;)
+        for (RangeCursor cursor = new(primary.Schema, range, ScanDirection.Forward, long.MaxValue, isDistributed); !cursor.HasEnded;)
         {
-            foreach (StoreEntry entry in await pool.GuardAsync(cursor.ReadPageAsync(connection))) yield return entry;
+            foreach (StoreEntry entry in await cursor.ReadPageAsync(QueryAsync)) yield return entry;
         }
     }
+
+    private Task<List<T>> QueryAsync<T>(Statement statement, Func<NpgsqlDataReader, T> readRow) =>
+        statement.RunAsync(connection, readRow, primary.Address.CommandTimeout).TranslatedAsync(primary.Address);
+
+    private async Task ExecuteAsync(NpgsqlConnection on, string sql) =>
+        await new Statement(sql).RunAsync(on, row => row.FieldCount, primary.Address.CommandTimeout).TranslatedAsync(primary.Address);
 }

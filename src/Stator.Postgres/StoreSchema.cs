@@ -1,50 +1,79 @@
-using Npgsql;
 using Stator.Storage;
 
 namespace Stator.Postgres;
 
-/// <summary>Creates the store's tables and functions if they are not there, and checks their format.</summary>
+/// <summary>Creates or upgrades the store's tables and routines, and checks their format.</summary>
 internal static class StoreSchema
 {
     /// <summary>Scans rest on the incremental sort, which came with PostgreSQL 13.</summary>
     private const int OldestMajorVersion = 13;
 
+    /// <summary>An upgrade rebuilds two indexes, which may have millions of rows, and servers that start together wait for it.</summary>
+    private static readonly TimeSpan PreparationTimeout = TimeSpan.FromMinutes(10);
+
+    private static readonly string[] RoutineScripts = ["transactions.sql", "durability.sql", "reads.sql", "commits.sql"];
+
     /// <summary>Returns whether the tables are distributed by Citus, which is settled when they are created.</summary>
-    /// <exception cref="StoreException">PostgreSQL is too old, the format is too new, or a store that must exist does not.</exception>
-    public static async Task<bool> PrepareAsync(NpgsqlConnection connection, PostgresAddress address, bool mustExist)
+    /// <param name="onlyReads">If so, the store is neither created nor upgraded.</param>
+    /// <exception cref="StoreException">PostgreSQL is too old, the format is too new, or there is no store to read.</exception>
+    public static async Task<bool> PrepareAsync(Primary primary, bool onlyReads)
     {
-        if (connection.PostgreSqlVersion.Major < OldestMajorVersion)
+        int majorVersion = await primary.ValueAsync<int>(new("SELECT current_setting('server_version_num')::integer / 10000"));
+        if (majorVersion < OldestMajorVersion)
         {
-            throw new StoreException($"{address} is version {connection.PostgreSqlVersion}. Stator needs {OldestMajorVersion} or later.");
+            throw new StoreException($"{primary.Address} is version {majorVersion}. Stator needs {OldestMajorVersion} or later.");
         }
 
-        // Servers that start together take turns. The lock comes before the transaction, which then sees the last one's tables.
-        await connection.ExecuteAsync("SELECT pg_advisory_lock(hashtext('stator schema ' || $1))", parameters => parameters.With(address.Schema));
-        bool hasCitus = await connection.ValueAsync<bool>("SELECT EXISTS (SELECT FROM pg_extension WHERE extname = 'citus')");
-        if (await connection.ValueAsync<bool>("SELECT to_regclass('store_format') IS NULL"))
-        {
-            if (mustExist) throw new StoreException($"There is no Stator database in {address}.");
-            await CreateAsync(connection, hasCitus);
-        }
-        await connection.ExecuteAsync("SELECT pg_advisory_unlock_all()");
+        bool exists = await HasTableAsync(primary, primary.Schema.Table("store_format"));
+        if (!exists && onlyReads) throw new StoreException($"There is no Stator database in {primary.Address}.");
+        if (!exists || await ReadVersionAsync(primary) < StoreFormat.Version) await CreateOrUpgradeAsync(primary, keepsFormat: onlyReads);
+        primary.Schema.Format = await ReadVersionAsync(primary);
+        StoreFormat.RequireReadable(primary.Schema.Format, primary.Address.ToString());
 
-        StoreFormat.RequireReadable(await connection.ValueAsync<int>("SELECT version FROM store_format"), address.ToString());
-        return hasCitus && await connection.ValueAsync<bool>("SELECT EXISTS (SELECT FROM pg_dist_partition WHERE logicalrelid = 'entries'::regclass)");
+        Statement isDistributed = new("SELECT EXISTS (SELECT FROM pg_catalog.pg_dist_partition WHERE logicalrelid = to_regclass($1))");
+        return await HasTableAsync(primary, "pg_catalog.pg_dist_partition")
+            && await primary.ValueAsync<bool>(isDistributed.With(primary.Schema.Table("entries")));
     }
 
-    private static async Task CreateAsync(NpgsqlConnection connection, bool distribute)
+    /// <remarks>Every format must keep this table as it is, so that a server of any release can tell that it is too old.</remarks>
+    public static Task<int> ReadVersionAsync(Primary primary) => primary.ValueAsync<int>(new($"SELECT version FROM {primary.Schema.Table("store_format")}"));
+
+    private static Task<bool> HasTableAsync(Primary primary, string table) =>
+        primary.ValueAsync<bool>(new Statement("SELECT to_regclass($1) IS NOT NULL").With(table));
+
+    private static async Task CreateOrUpgradeAsync(Primary primary, bool keepsFormat)
     {
-        await using NpgsqlTransaction transaction = await connection.BeginTransactionAsync();
-        await connection.ExecuteAsync(await ScriptAsync("schema.sql"));
-        if (distribute) await connection.ExecuteAsync(await ScriptAsync("distribute.sql"));
-        await connection.ExecuteAsync("INSERT INTO slots SELECT unnest($1)", parameters => parameters.With(Bucket.All.Select(bucket => bucket.Slot).ToArray()));
-        await connection.ExecuteAsync("INSERT INTO store_format VALUES ($1)", parameters => parameters.With(StoreFormat.Version));
-        await transaction.CommitAsync();
+        // A DO block takes no parameters.
+        string block = $"""
+            DECLARE
+                schema_name CONSTANT text := {Literal(primary.Schema.Text)};
+                format_version CONSTANT integer := {StoreFormat.Version};
+                keeps_format CONSTANT boolean := {keepsFormat};
+                lock_timeout_ms CONSTANT text := {(int)primary.Address.CommandTimeout.TotalMilliseconds};
+                bucket_slots CONSTANT integer[] := ARRAY[{string.Join(',', Bucket.All.Select(bucket => bucket.Slot))}];
+                create_tables CONSTANT text := {Literal(Script("tables.sql"))};
+                distribute_tables CONSTANT text := {Literal(Script("distribute.sql"))};
+                upgrade_from_1 CONSTANT text := {Literal(Script("upgrade-from-1.sql"))};
+                create_routines CONSTANT text := {Literal(string.Concat(RoutineScripts.Select(Script)))};
+            {Script("prepare.sql")}
+            """;
+        try
+        {
+            await primary.QueryAsync(new Statement($"DO {Literal(block)}"), row => row.FieldCount, PreparationTimeout);
+        }
+        catch (StoreException failure) when (failure.IsLockTimeout())
+        {
+            throw new StoreException(
+                $"{primary.Address} cannot be upgraded while it is in use. Stop the servers and dumps of the earlier release, and try again.", failure);
+        }
     }
 
-    private static async Task<string> ScriptAsync(string name)
+    /// <summary>A string constant, in the form that means the same under every setting.</summary>
+    private static string Literal(string text) => $"E'{text.Replace(@"\", @"\\").Replace("'", "''")}'";
+
+    private static string Script(string name)
     {
         using StreamReader script = new(typeof(StoreSchema).Assembly.GetManifestResourceStream(name)!);
-        return await script.ReadToEndAsync();
+        return script.ReadToEnd();
     }
 }

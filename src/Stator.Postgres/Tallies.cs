@@ -6,15 +6,14 @@ namespace Stator.Postgres;
 /// <summary>Reads of the table <c>tallies</c>, in which a space's usage is spread over many rows so that none is hot.</summary>
 internal static class Tallies
 {
-    public static async Task<Usage> SumAsync(NpgsqlConnection connection, Space space)
-    {
-        long[] sums = (await connection.ValueAsync<long[]>(
-            "SELECT ARRAY[coalesce(sum(items), 0), coalesce(sum(bytes), 0)]::bigint[] FROM tallies WHERE space = $1",
-            parameters => parameters.With((long)space)))!;
-        return new Usage(sums[0], sums[1]);
-    }
+    /// <summary>Gives one row, for <see cref="ReadUsage"/>.</summary>
+    public static Statement Sum(SchemaName schema, Space space) =>
+        new Statement($"SELECT coalesce(sum(items), 0)::bigint, coalesce(sum(bytes), 0)::bigint FROM {schema.Table("tallies")} WHERE space = $1")
+            .With((long)space);
 
-    /// <summary>The next space that has had a tally, if there is one.</summary>
-    public static async Task<Space?> SpaceAfterAsync(NpgsqlConnection connection, Space space) =>
-        (Space?)await connection.ValueAsync<long?>("SELECT min(space) FROM tallies WHERE space > $1", parameters => parameters.With((long)space));
+    public static Usage ReadUsage(NpgsqlDataReader row) => new(row.GetInt64(0), row.GetInt64(1));
+
+    /// <summary>Gives the next space that has had a tally, if there is one.</summary>
+    public static Statement SpaceAfter(SchemaName schema, Space space) =>
+        new Statement($"SELECT space FROM {schema.Table("tallies")} WHERE space > $1 ORDER BY space LIMIT 1").With((long)space);
 }

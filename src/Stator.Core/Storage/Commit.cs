@@ -38,6 +38,14 @@ internal sealed class Commit
 
     public bool HasChanges => Writes.Count + DeletedRanges.Count + DroppedSpaces.Count + Tallies.Count + Appends.Count > 0;
 
+    /// <summary>A commit that changes nothing. If it applies, these values are current and durable.</summary>
+    public static Commit Expecting(IEnumerable<KeyValue> values)
+    {
+        Commit commit = new();
+        commit.Preconditions.AddRange(values);
+        return commit;
+    }
+
     public static byte[] LogKey(ReadOnlySpan<byte> shard, long stamp, int ordinal)
     {
         byte[] key = new byte[LogKeyBytes];

@@ -109,8 +109,19 @@ internal sealed partial class Catalog(IStore store, JobRunner jobs, TimeProvider
         for (int attempt = 1; ; attempt++)
         {
             CatalogChange change = new(store, this, time.GetUtcNow());
-            T result = await edit(change);
-            if (!change.Commit.HasChanges || await TryCommitAsync(change))
+            T result;
+            try
+            {
+                result = await edit(change);
+            }
+            catch (ApiException)
+            {
+                // To a client that is trying again, "the table exists already" is as good as success.
+                if (await change.ConfirmReadsAsync()) throw;
+                await Contention.BackOffAsync(attempt);
+                continue;
+            }
+            if (change.Commit.HasChanges ? await TryCommitAsync(change) : await change.ConfirmReadsAsync())
             {
                 foreach (TableDefinition table in change.Created) TableCreated?.Invoke(table);
                 foreach (byte[] job in change.JobsToRunBriefly) await jobs.RunBrieflyAsync(job);

@@ -92,6 +92,13 @@ internal sealed class CatalogChange(IStore store, Catalog catalog, DateTimeOffse
         _changed[address] = null;
     }
 
+    /// <summary>For a change that commits nothing: whether what it read can be relied on. See <see cref="IStore.HasDoubtfulCommits"/>.</summary>
+    public async ValueTask<bool> ConfirmReadsAsync()
+    {
+        if (!store.HasDoubtfulCommits || _reads.Count == 0) return true;
+        return (await store.CommitAsync(Commit.Expecting(_reads.Select(read => new KeyValue(read.Key, read.Value))))).Applied;
+    }
+
     /// <summary>Whether a precondition has failed that was not read through this change, so that another attempt would fail too.</summary>
     public async ValueTask<bool> IsStaleBeyondRepairAsync() =>
         !await store.AllHoldAsync([.. Commit.Preconditions.Where(precondition => !_reads.ContainsKey(precondition.Key))]);

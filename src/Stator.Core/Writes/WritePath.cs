@@ -9,6 +9,8 @@ namespace Stator.Writes;
 /// Invariant: the keys stay locked from the read until the commit is durable, so what was decided on still holds, and nobody
 /// builds on a write that might yet be lost. Other servers do not see these locks, so on a shared store each value read is also a
 /// precondition. On every store so is each table's version: a write planned before an index was added cannot go around it.
+/// The answer to a write that changes nothing rests on what was read. That may be an earlier try of the same request, which failed
+/// because it could not be made durable. So where the store has such doubts, that write too is a commit, of preconditions alone.
 /// </remarks>
 internal sealed class WritePath(IStore store, ItemReader reader, WriteStager stager, TimeProvider time)
 {
@@ -32,12 +34,20 @@ internal sealed class WritePath(IStore store, ItemReader reader, WriteStager sta
             for (int i = 0; i < keys.Length; i++) keys[i].Load(stored[i]);
 
             Commit commit = new();
-            if (!decide(commit)) return false;
-            int callersPreconditions = commit.Preconditions.Count;
-            if (tables.Exists(IsBackfilling)) await FindMissingEntriesAsync(keys, commit);
-            Stage(keys, tables, commit);
+            bool goesAhead = decide(commit);
+            int callersPreconditions = goesAhead ? commit.Preconditions.Count : 0;
+            if (goesAhead)
+            {
+                if (tables.Exists(IsBackfilling)) await FindMissingEntriesAsync(keys, commit);
+                Stage(keys, tables, commit);
+            }
+            else
+            {
+                if (!store.HasDoubtfulCommits) return false;
+                commit = Commit.Expecting([.. tables.Select(table => table.Version), .. keys.Select(key => new KeyValue(key.Key, key.Stored))]);
+            }
             bool needsCommit = commit.HasChanges || store.HasDoubtfulCommits;
-            if (!needsCommit || (await store.CommitAsync(commit)).Applied) return true;
+            if (!needsCommit || (await store.CommitAsync(commit)).Applied) return goesAhead;
 
             // On a shared store the next read checks the versions. A trip to do it here would keep the loser of a race losing.
             if (!store.IsShared) await reader.ReadWithVersionsAsync([], tables);

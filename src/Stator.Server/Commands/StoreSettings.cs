@@ -8,7 +8,8 @@ using Stator.Storage;
 namespace Stator.Server.Commands;
 
 /// <summary>An open store, and the words that tell a user where its data is.</summary>
-internal sealed record OpenedStore(IStore Store, string Location);
+/// <param name="Superseded">Completes, with the reason to stop, if a later release upgrades the store. Null where none can while it is open.</param>
+internal sealed record OpenedStore(IStore Store, string Location, Task<StoreException>? Superseded = null);
 
 /// <summary>The options that choose a store.</summary>
 internal sealed class StoreSettings(Command command)
@@ -51,7 +52,7 @@ internal sealed class StoreSettings(Command command)
     private static async Task<OpenedStore> OpenPostgresAsync(PostgresAddress address, ILogger? log, bool mustExist)
     {
         Action<string> warn = log is null ? warning => Console.Error.WriteLine($"stator: {warning}") : log.StoreWarned;
-        PostgresStore store = await PostgresStore.OpenAsync(address, warn, mustExist);
-        return new OpenedStore(store, $"in {address}{(store.IsDistributed ? ", distributed by Citus" : "")}");
+        PostgresStore store = await PostgresStore.OpenAsync(address, warn, onlyReads: mustExist);
+        return new OpenedStore(store, $"in {address}{(store.IsDistributed ? ", distributed by Citus" : "")}", store.Superseded);
     }
 }

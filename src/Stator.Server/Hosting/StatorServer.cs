@@ -9,6 +9,7 @@ using Stator.Server.Security;
 namespace Stator.Server.Hosting;
 
 /// <summary>Runs a database behind Kestrel. On SIGTERM or Ctrl+C it stops listening, finishes its requests and closes the store.</summary>
+/// <remarks>It does the same, and then fails, when a later release has upgraded a store that they share.</remarks>
 internal static class StatorServer
 {
     public static async Task RunAsync(ServerSettings settings, Func<ILogger, ValueTask<OpenedStore>> openStore)
@@ -30,8 +31,9 @@ internal static class StatorServer
         await host.ListenAsync(router.HandleAsync);
         if (credentials is null && !IPAddress.IsLoopback(settings.Endpoint.Address)) log.OpenToNetwork(host.Endpoint.Port);
         await Console.Out.WriteLineAsync(Greeting(settings, host.Endpoint.Port, store.Location));
-        await stop.Received;
+        await Task.WhenAny(stop.Received, store.Superseded ?? stop.Received);
         await host.DrainAsync();
+        if (store.Superseded is { IsCompleted: true } superseded) throw await superseded;
     }
 
     private static string Greeting(ServerSettings settings, int port, string location)

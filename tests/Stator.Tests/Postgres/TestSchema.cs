@@ -25,6 +25,8 @@ internal sealed class TestSchema : IAsyncDisposable
 
     public PostgresAddress Address => PostgresAddress.Parse(Connection);
 
+    private string QuotedName => $"\"{Address.Schema.Replace("\"", "\"\"")}\"";
+
     /// <summary>Chooses the name. The first store to be opened makes the schema.</summary>
     public static async Task<TestSchema> CreateAsync(string namePrefix = "stator_test_")
     {
@@ -38,13 +40,13 @@ internal sealed class TestSchema : IAsyncDisposable
     /// <summary>Runs SQL in the schema, and gives the first value of its answer.</summary>
     public async Task<T?> QueryAsync<T>(string sql)
     {
-        await using var pool = new ConnectionPool(Address);
-        return await pool.UseAsync(connection => connection.ValueAsync<T>(sql));
+        var settings = new NpgsqlConnectionStringBuilder(Connection) { SearchPath = QuotedName };
+        return await Sql.ValueAsync<T>(settings.ConnectionString, sql);
     }
 
     public async ValueTask DisposeAsync()
     {
-        await QueryAsync<object>("DO $$ BEGIN EXECUTE format('DROP SCHEMA IF EXISTS %I CASCADE', current_setting('stator.schema')); END $$");
+        await QueryAsync<object>($"DROP SCHEMA IF EXISTS {QuotedName} CASCADE");
         Assert.Empty(_warnings);
     }
 }

@@ -1,0 +1,47 @@
+using Stator.Storage;
+
+namespace Stator.Postgres;
+
+/// <summary>Keeps the <see cref="DurabilityCheck"/> passed, and notices when a later release has upgraded the store.</summary>
+internal sealed class StoreWatch : IAsyncDisposable
+{
+    /// <summary>Reads are refused for up to this long after PostgreSQL has restarted.</summary>
+    private static readonly TimeSpan Period = TimeSpan.FromMilliseconds(250);
+
+    private readonly TaskCompletionSource<StoreException> _superseded = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly BackgroundLoop _loop;
+    private long _failures;
+
+    public StoreWatch(Primary primary, DurabilityCheck durability, Committer committer) => _loop = new BackgroundLoop(Period, async _ =>
+    {
+        try
+        {
+            await durability.RunAsync(committer);
+        }
+        catch (StoreException)
+        {
+            // The requests that fail for the same cause report it. After an upgrade every routine fails, in one way or another.
+            Interlocked.Increment(ref _failures);
+            await LookForUpgradeAsync(primary);
+        }
+    });
+
+    /// <summary>Completes, with the reason to stop, once the store has a later format. No read or write succeeds from the upgrade on.</summary>
+    public Task<StoreException> Superseded => _superseded.Task;
+
+    public long Failures => Volatile.Read(ref _failures);
+
+    public ValueTask DisposeAsync() => _loop.DisposeAsync();
+
+    private async Task LookForUpgradeAsync(Primary primary)
+    {
+        Task<int> version = StoreSchema.ReadVersionAsync(primary);
+        await Task.WhenAny(version);
+        if (version.IsCompletedSuccessfully && version.Result > StoreFormat.Version)
+        {
+            _superseded.TrySetResult(new StoreException(
+                $"{primary.Address} has been upgraded to format version {version.Result}, and this Stator reads up to version {StoreFormat.Version}. "
+                + "Upgrade Stator, and start it again."));
+        }
+    }
+}
