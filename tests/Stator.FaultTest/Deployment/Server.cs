@@ -1,0 +1,46 @@
+namespace Stator.FaultTest.Deployment;
+
+/// <summary>One <c>stator serve</c>, which keeps its port when it restarts. Its log and its exit are watched.</summary>
+internal sealed class Server(Machine machine, int number, Route route, IReadOnlyList<Link> links, string executable, Report report)
+{
+    private ChildProcess? _process;
+
+    public Uri Url { get; } = new($"http://{Addresses.Common}:{machine.NewPort()}");
+
+    public Route Route => route;
+
+    public string DatabaseAddress => Addresses.OfServer(number);
+
+    public Link LinkTo(PostgresNode host) => links.Single(link => link.Host == host);
+
+    public async Task StartAsync(FakeClock? clock = null)
+    {
+        string hosts = string.Join(',', links.Select(link => $"{DatabaseAddress}:{link.Port}"));
+        Dictionary<string, string> environment = clock?.Variables() ?? [];
+        environment["STATOR_POSTGRES"] = $"postgres://{PostgresNode.User}:{machine.Password}@{hosts}/postgres?sslmode=disable";
+
+        TaskCompletionSource isListening = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        _process = machine.Start($"{this}", [executable, "serve", "--port", $"{Url.Port}"], environment: environment, onLine: line =>
+        {
+            if (line.Contains("--endpoint-url", StringComparison.Ordinal)) isListening.TrySetResult();
+            if (line.Contains("Broken invariant: ", StringComparison.Ordinal)) report.Violation("log", $"{this} logged: {line}");
+            if (line.Contains(machine.Password, StringComparison.Ordinal)) report.Violation("log", $"{this} logged the password.");
+        });
+        await Task.WhenAny(isListening.Task, WatchAsync(_process), Task.Delay(Poll.Eventually));
+        if (!isListening.Task.IsCompleted) throw new InvalidOperationException($"{this} did not start. See {this}.log.");
+    }
+
+    public Task KillAsync() => _process!.EndAsync();
+
+    public void Freeze() => _process!.Send(Signal.Stop);
+
+    public void Thaw() => _process!.Send(Signal.Continue);
+
+    public override string ToString() => $"server-{number}-{route.Name}";
+
+    private async Task WatchAsync(ChildProcess process)
+    {
+        int exitCode = await process.WaitAsync();
+        if (process.HasExitedByItself) report.Violation("exit", $"{this} exited with {exitCode}.");
+    }
+}

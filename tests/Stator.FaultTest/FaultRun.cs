@@ -1,0 +1,81 @@
+using System.Diagnostics;
+using Stator.FaultTest.Clients;
+using Stator.FaultTest.Deployment;
+using Stator.FaultTest.Faults;
+using Stator.FaultTest.Workloads;
+
+namespace Stator.FaultTest;
+
+/// <summary>One run: starts a site and the workloads, injects the faults one after another, and then checks everything.</summary>
+/// <remarks>
+/// Faults do not overlap, so that each can say how long it may hold up whom. The first one that breaks something is the last.
+/// </remarks>
+internal sealed class FaultRun(Settings settings, Report report)
+{
+    private readonly List<string> _injected = [];
+
+    /// <returns>The exit code: 0 if all held, 1 if something broke, and 2 if the run could not be made.</returns>
+    public static async Task<int> RunAsync(Settings settings, CancellationToken interrupted)
+    {
+        Report report = new();
+        if (Schedule.For(settings) is not { } schedule) return 2;
+
+        Report.Note($"Seed {settings.Seed}");
+        FaultRun run = new(settings, report);
+        await using (Machine machine = new(settings.LogFolder))
+        {
+            try
+            {
+                await run.TestAsync(machine, schedule).WaitAsync(interrupted);
+            }
+            catch (ViolationException violation)
+            {
+                report.Violation(violation.Check, violation.Message);
+            }
+            catch (Exception failure)
+            {
+                report.Violation("run", interrupted.IsCancellationRequested ? "It was interrupted." : $"It could not go on. {failure}");
+            }
+        }
+        report.PrintSummary(settings, run._injected);
+        return report.HasViolations ? 1 : 0;
+    }
+
+    private async Task TestAsync(Machine machine, Schedule schedule)
+    {
+        Random random = new(settings.Seed);
+        Site site = await Site.StartAsync(machine, settings, report);
+        ClientPool clients = new(site.Servers, settings, report);
+        Client administrator = clients.NewClient(random);
+        ItemTable items = await ItemTable.CreateAsync(administrator);
+        LedgerTable ledger = await LedgerTable.CreateAsync(administrator);
+        Progress progress = new(site.Servers, clients, settings, report);
+        Scene scene = new(site, clients, ledger, progress, settings, report);
+
+        using Load load = new(clients, report);
+        load.Start(
+            random.Fork(),
+            new RegisterWorkload(report),
+            new PutAndDeleteWorkload(items, report),
+            new ExpiryWorkload(items, settings, report),
+            new TransferWorkload(ledger, report),
+            new BackupWorkload(ledger, settings, report),
+            new IndexWorkload(settings, report),
+            new StreamWorkload(items, report));
+        await progress.WarmUpAsync();
+
+        var elapsed = Stopwatch.StartNew();
+        foreach (var (fault, choices) in schedule.Draw(random.Fork(), () => elapsed.Elapsed))
+        {
+            await Task.Delay(choices.Seconds(1, 3));
+            if (report.HasViolations) break;
+            Report.Note($"== {fault.Name}");
+            _injected.Add(fault.Name);
+            await fault.InjectAsync(scene, choices);
+            await progress.ExpectRecoveryAsync();
+        }
+
+        Report.Note("== final checks");
+        await load.FinishAndCheckAsync(administrator);
+    }
+}

@@ -1,0 +1,63 @@
+using System.CommandLine;
+using Stator.FaultTest;
+using Stator.FaultTest.Deployment;
+using Stator.FaultTest.Faults;
+
+Option<int> seed = new("--seed")
+{
+    Description = "Fixes the schedule of faults and the clients' choices. Random by default.",
+    DefaultValueFactory = _ => Random.Shared.Next(1_000_000),
+};
+Option<double> minutes = new("--minutes") { Description = "Goes on for this long. By default each fault is injected once." };
+Option<string[]> faults = ListOption("--faults", "The faults to choose from", [.. Schedule.AllFaults.Select(fault => fault.Name)]);
+Option<string[]> routes = ListOption("--routes", "One server for each way to the database", [.. Route.All.Select(route => route.Name)]);
+Option<FileInfo> executable = new("--executable") { Description = "The stator to test.", Required = true };
+Option<bool> citus = new("--citus") { Description = "Uses a Citus coordinator and two workers, and no standby." };
+Option<double> patience = new("--patience")
+{
+    Description = "Multiplies every time limit, for a slow or busy machine.",
+    DefaultValueFactory = _ => 1,
+};
+Option<DirectoryInfo> logs = new("--logs") { Description = "Where to make the folder for this run's logs.", Required = true };
+
+executable.AcceptExistingOnly();
+patience.Validators.Add(result =>
+{
+    if (result.GetValueOrDefault<double>() is not (>= 1 and <= 100)) result.AddError("--patience must be from 1 to 100.");
+});
+minutes.Validators.Add(result =>
+{
+    if (result.GetValueOrDefault<double>() is not (>= 0 and <= 600)) result.AddError("--minutes must be from 0 to 600.");
+});
+
+RootCommand command = new("Runs Stator on PostgreSQL under load, injects faults, and checks what the clients were told.")
+{
+    seed, minutes, faults, routes, executable, citus, patience, logs,
+};
+command.SetAction((parsed, interrupted) => FaultRun.RunAsync(
+    new Settings
+    {
+        Seed = parsed.GetValue(seed),
+        Duration = TimeSpan.FromMinutes(parsed.GetValue(minutes)),
+        Faults = [.. Schedule.AllFaults.Where(fault => parsed.GetRequiredValue(faults).Contains(fault.Name))],
+        Routes = [.. parsed.GetRequiredValue(routes).Select(name => Route.All.Single(route => route.Name == name))],
+        Executable = parsed.GetRequiredValue(executable).FullName,
+        UsesCitus = parsed.GetValue(citus),
+        Patience = parsed.GetValue(patience),
+        LogFolder = Path.Combine(parsed.GetRequiredValue(logs).FullName, $"{DateTime.UtcNow:yyyyMMdd-HHmmss}-{parsed.GetValue(seed)}"),
+    },
+    interrupted));
+return await command.Parse(args).InvokeAsync(new InvocationConfiguration { ProcessTerminationTimeout = TimeSpan.FromSeconds(30) });
+
+static Option<string[]> ListOption(string name, string meaning, string[] known) => new(name)
+{
+    Description = $"{meaning}, with commas between.",
+    Arity = ArgumentArity.ExactlyOne,
+    DefaultValueFactory = _ => known,
+    CustomParser = result =>
+    {
+        string[] chosen = result.Tokens[0].Value.Split(',');
+        foreach (string unknown in chosen.Except(known)) result.AddError($"{name} has no '{unknown}'. Choose from {string.Join(',', known)}.");
+        return chosen;
+    },
+};

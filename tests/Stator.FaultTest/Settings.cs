@@ -1,0 +1,34 @@
+using Stator.FaultTest.Deployment;
+using Stator.FaultTest.Faults;
+
+namespace Stator.FaultTest;
+
+/// <summary>What the command line asked for.</summary>
+internal sealed record Settings
+{
+    public required int Seed { get; init; }
+
+    /// <summary>Zero for one round of the faults.</summary>
+    public required TimeSpan Duration { get; init; }
+
+    public required IReadOnlyList<IFault> Faults { get; init; }
+
+    public required IReadOnlyList<Route> Routes { get; init; }
+
+    public required string Executable { get; init; }
+
+    public required bool UsesCitus { get; init; }
+
+    public required double Patience { get; init; }
+
+    public required string LogFolder { get; init; }
+
+    /// <summary>A time limit, stretched for this machine.</summary>
+    public TimeSpan Limit(double seconds) => TimeSpan.FromSeconds(seconds * Patience);
+
+    /// <summary>The command that repeats this run.</summary>
+    public override string ToString() =>
+        $"scripts/fault-test --seed {Seed} --minutes {Duration.TotalMinutes} --patience {Patience}{(UsesCitus ? " --citus" : "")}"
+        + $" --routes {string.Join(',', Routes.Select(route => route.Name))}"
+        + $" --faults {string.Join(',', Faults.Select(fault => fault.Name))} --executable {Executable}";
+}

@@ -1,0 +1,66 @@
+using System.Globalization;
+using System.Numerics;
+using System.Text.Json.Nodes;
+using Stator.FaultTest.Checks;
+using Stator.FaultTest.Clients;
+
+namespace Stator.FaultTest.Workloads;
+
+/// <summary>Follows the stream from its start, with each call on any server, and never goes back for what it may have missed.</summary>
+internal sealed class StreamWorkload(ItemTable table, Report report) : IWorkload
+{
+    private readonly Dictionary<string, string> _iterators = [];
+    private readonly List<StreamRecord> _records = [];
+
+    public IEnumerable<Actor> Actors => [new((client, _) => ReadEachShardAsync(client), PauseSeconds: 0.5)];
+
+    /// <remarks>An item may still expire, so the table is read until the stream shows that it has stood still.</remarks>
+    public async Task CheckAsync(Client client)
+    {
+        Dictionary<string, string> versions = [];
+        await Poll.UntilAsync("the stream is quiet", async () =>
+        {
+            versions = await ItemTable.ReadVersionsAsync(client);
+            return await ReadEachShardAsync(client) == 0;
+        });
+        report.Violations("stream", StreamHistory.Violations(_records, versions, table.AcknowledgedPuts));
+    }
+
+    private static async Task<JsonNode> CallAsync(Client client, string operation, JsonObject request) =>
+        (await client.ReadAsync((endpoint, timeout) => endpoint.CallStreamsAsync(operation, request, timeout))).Value;
+
+    private static StreamRecord Parse(string shard, JsonNode change) => new(
+        shard,
+        BigInteger.Parse((string)change["SequenceNumber"]!, CultureInfo.InvariantCulture),
+        (string)change["Keys"]![Tables.KeyName]!["S"]!,
+        (string?)change["OldImage"]?[ItemTable.Version]!["S"],
+        (string?)change["NewImage"]?[ItemTable.Version]!["S"]);
+
+    private async Task OpenShardsAsync(Client client)
+    {
+        JsonNode stream = await CallAsync(client, "DescribeStream", new() { ["StreamArn"] = table.StreamArn });
+        foreach (string shard in stream["StreamDescription"]!["Shards"]!.AsArray().Select(shard => (string)shard!["ShardId"]!))
+        {
+            JsonObject request = new() { ["StreamArn"] = table.StreamArn, ["ShardId"] = shard, ["ShardIteratorType"] = "TRIM_HORIZON" };
+            _iterators[shard] = (string)(await CallAsync(client, "GetShardIterator", request))["ShardIterator"]!;
+        }
+    }
+
+    /// <returns>How many records there were.</returns>
+    private async Task<int> ReadEachShardAsync(Client client)
+    {
+        if (_iterators.Count == 0) await OpenShardsAsync(client);
+        int before = _records.Count;
+        foreach (var (shard, iterator) in _iterators.ToList())
+        {
+            JsonNode page = await CallAsync(client, "GetRecords", new() { ["ShardIterator"] = iterator });
+            _iterators[shard] = (string?)page["NextShardIterator"] ?? throw new ViolationException("stream", $"{shard} has closed.");
+            foreach (JsonNode? record in page["Records"]!.AsArray())
+            {
+                _records.Add(Parse(shard, record!["dynamodb"]!));
+                report.Count("stream records");
+            }
+        }
+        return _records.Count - before;
+    }
+}
