@@ -23,6 +23,7 @@ internal sealed class BackupJob(IStore store, Catalog catalog, Snapshots snapsho
     protected override async ValueTask<TimeSpan> StepAsync(JobStep<BackupProgress> step)
     {
         BackupProgress progress = step.State;
+        step.Subject = progress.BackupArn;
         if (await snapshots.ReadAsync(progress.Source) is { } batch)
         {
             Commit commit = new();
@@ -39,11 +40,11 @@ internal sealed class BackupJob(IStore store, Catalog catalog, Snapshots snapsho
             record.Value is null || progress.Key is null ? record : record with { Value = Confidential.Label(record.Value, progress.Key) };
     }
 
-    protected override async ValueTask AbandonAsync(JobStep<BackupProgress> step) => await EndAsync(step, (backup, commit) =>
+    protected override async ValueTask<bool> TryAbandonAsync(JobStep<BackupProgress> step, string cause)
     {
-        backups.Remove(commit, backup);
-        commit.Drop(backup.Items);
-    });
+        await EndAsync(step, (backup, commit) => backups.Save(commit, backup with { Failure = cause }));
+        return true;
+    }
 
     private ValueTask<TimeSpan> EndAsync(JobStep<BackupProgress> step, Action<Backup, Commit> conclude) => catalog.ChangeAsync(async change =>
     {

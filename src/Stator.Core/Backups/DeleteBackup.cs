@@ -16,7 +16,7 @@ internal sealed class DeleteBackup(Catalog catalog, ResourceShelf<Backup> backup
         {
             Backup backup = await backups.BackupAsync(arn, call.Region, change);
             if (backup.IsSystem) throw BackupErrors.SystemBackupCannotBeDeleted();
-            if (backup.Status == BackupStatus.Creating) throw BackupErrors.BeingCreated(arn);
+            if (backup is { Status: BackupStatus.Creating, Failure: null }) throw BackupErrors.BeingCreated(arn);
             if (await SharedSpaces.IsSharedAsync(change, backup.Items)) throw BackupErrors.BeingRestored(arn);
 
             backups.Remove(change.Commit, backup);

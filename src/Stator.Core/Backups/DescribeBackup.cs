@@ -11,6 +11,7 @@ internal sealed class DescribeBackup(ResourceShelf<Backup> backups, IStore store
     protected override async ValueTask HandleAsync(string arn, ApiCall call)
     {
         Backup backup = await backups.BackupAsync(arn, call.Region);
+        backup.RequireNotFailed();
         BackupDescriber.WriteDescription(call.Response, backup, await store.UsageAsync(backup.Items));
     }
 }

@@ -57,6 +57,8 @@ internal sealed class RestoreJob(Catalog catalog, WritePath writes, Snapshots sn
     protected override async ValueTask<TimeSpan> StepAsync(JobStep<RestoreProgress> step)
     {
         RestoreProgress progress = step.State;
+        string target = Arns.Table(progress.Region, progress.Table);
+        step.Subject = progress.Source.Rewind is { } source ? $"{target} from {Arns.Table(source.Region, source.Table)}" : target;
         TableAddress address = new(progress.Region, progress.Table);
         if (await catalog.FindAsync(address) is { } table && table.Definition.Id == progress.Items && await snapshots.ReadAsync(progress.Source) is { } batch)
         {
@@ -71,7 +73,11 @@ internal sealed class RestoreJob(Catalog catalog, WritePath writes, Snapshots sn
         return await EndAsync(step, (filled, change) => change.Save(filled with { IsFilling = false }));
     }
 
-    protected override async ValueTask AbandonAsync(JobStep<RestoreProgress> step) => await EndAsync(step, (table, change) => change.Remove(table));
+    protected override async ValueTask<bool> TryAbandonAsync(JobStep<RestoreProgress> step, string cause)
+    {
+        await EndAsync(step, (table, change) => change.Save(table with { FillFailure = cause }));
+        return true;
+    }
 
     private ValueTask<TimeSpan> EndAsync(JobStep<RestoreProgress> step, Action<TableDefinition, CatalogChange> conclude) => catalog.ChangeAsync(async change =>
     {

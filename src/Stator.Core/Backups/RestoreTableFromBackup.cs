@@ -18,6 +18,7 @@ internal sealed class RestoreTableFromBackup(Catalog catalog, ResourceShelf<Back
         {
             // The ARN may be of another region: that is how a table is restored across regions.
             Backup backup = await backups.BackupAsync(request.BackupArn, region: null, change);
+            backup.RequireNotFailed();
             if (backup.Status == BackupStatus.Creating) throw BackupErrors.BeingCreated(backup.Arn);
 
             RestoreSummary summary = new(backup.Source.Arn, backup.CreatedAt, backup.Arn);

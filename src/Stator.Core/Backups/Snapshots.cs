@@ -22,6 +22,9 @@ internal sealed class Snapshots(IStore store, TimeProvider time)
     {
         string reader = $"snapshot/{Guid.NewGuid():N}";
         table = change.Save(table.StartLogging(change.Commit, reader, Timestamp.From(instant ?? change.Now)));
+
+        // What the snapshot leaves out must be stamped after its time, or an incremental export from that time would lack it too.
+        change.Commit.Mark(table.Log, Timestamp.From(change.Now));
         long? lastStamp = instant is { } at ? Timestamp.From(at.AddMilliseconds(1)) - 1 : null;
         return await OpenAsync(change, table.Id) with { Rewind = new Rewind(table.Region, table.Name, table.Log, reader, table.Version, lastStamp) };
     }
@@ -90,10 +93,14 @@ internal sealed class Snapshots(IStore store, TimeProvider time)
         KeyRange rest = rewind.Log.Before(rewind.Shard, rewind.Before ?? new LogPosition(rewind.Mark!.Value));
         List<StoreEntry> entries = await store.ReadBatchAsync(rest, BatchItems, ScanDirection.Backward);
         Rewind nextShard = rewind with { Shard = rewind.Shard + 1, Before = null };
-        foreach (StoreEntry entry in entries)
+        long version = long.MaxValue;
+        foreach ((LogPosition position, Change? change, bool isTrimMark) in entries.Select(LogEntry.Of))
         {
-            if (Change.Decode(entry.Value) is not { } change) continue;
-            if (!rewind.Undoes(LogPosition.Of(entry.Key), change)) return nextShard;
+            if (isTrimMark && position.Stamp > rewind.LastStamp) throw LogEntry.Trimmed();
+            if (change is null) continue;
+            Invariant.Require(change.TableVersion <= version, "A table's version never falls within a shard of its log.");
+            version = change.TableVersion;
+            if (!rewind.Undoes(position, change)) return nextShard;
             oldImages[change.Key] = change.OldRecord;
         }
         return entries.Count == 0 ? nextShard : rewind with { Before = LogPosition.Of(entries[^1].Key) };

@@ -7,10 +7,19 @@ using Stator.Tables;
 namespace Stator.Capacity;
 
 /// <summary>Runs for as long as a table has scaling policies, and each minute moves its provisioned units towards their targets.</summary>
-internal sealed class AutoScaler(Catalog catalog, UsageMeter meter, IReadOnlyList<ITableFeature> features, TimeProvider time)
-    : Job<ScalingProgress>("scaling", ScalingJson.Default.ScalingProgress), ITableFeature
+/// <remarks>Once an unused table has nowhere left to go, the job rests until use or a change of the table signals it.</remarks>
+internal sealed class AutoScaler(IStore store, Catalog catalog, UsageMeter meter, IReadOnlyList<ITableFeature> features, TimeProvider time)
+    : Job<ScalingProgress>(JobKind, ScalingJson.Default.ScalingProgress), ITableFeature
 {
+    private const string JobKind = "scaling";
+
     private static readonly TimeSpan Period = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan RestingWait = TimeSpan.FromDays(1);
+
+    /// <summary>A table in use sends a signal every few seconds, and only one that ends a rest matters.</summary>
+    public override TimeSpan Pause => TimeSpan.FromSeconds(10);
+
+    public static string NameOf(Space meter) => $"{JobKind}/{(long)meter}";
 
     /// <summary>The table with a policy for a figure, which is brought into its range, or with none. It is for the caller to save.</summary>
     /// <exception cref="ApiException">The table is on demand, or the figure may not be lowered again yet.</exception>
@@ -38,6 +47,8 @@ internal sealed class AutoScaler(Catalog catalog, UsageMeter meter, IReadOnlyLis
     protected override async ValueTask<TimeSpan> StepAsync(JobStep<ScalingProgress> step)
     {
         ScalingProgress progress = step.State;
+        step.Subject = Arns.Table(progress.Region, progress.Table);
+        if (progress.IsResting) return step.IsSignalled ? await ResumeAsync(step) : RestingWait;
         TimeSpan wait = progress.MeasuredAt + Period - time.GetUtcNow();
         if (wait > TimeSpan.Zero) return wait;
 
@@ -77,7 +88,19 @@ internal sealed class AutoScaler(Catalog catalog, UsageMeter meter, IReadOnlyLis
             }
             trends.Add(trend);
         }
-        return (table, progress with { MeasuredAt = now, Trends = [.. trends] });
+        bool isResting = used.Count == 0 && trends.Zip(ScalingSetting.PoliciesOf(table)).All(pair => pair.First.IsAtRest(pair.Second));
+        return (table, progress with { MeasuredAt = now, Trends = [.. trends], IsResting = isResting });
+    }
+
+    /// <summary>The use that ends a rest is recent, and must not be averaged over the whole of it.</summary>
+    private async ValueTask<TimeSpan> ResumeAsync(JobStep<ScalingProgress> step)
+    {
+        DateTimeOffset periodStart = time.GetUtcNow() - Period;
+        DateTimeOffset measuredAt = step.State.MeasuredAt > periodStart ? step.State.MeasuredAt : periodStart;
+        Commit commit = new();
+        step.Save(commit, step.State with { IsResting = false, MeasuredAt = measuredAt });
+        await store.CommitAsync(commit);
+        return TimeSpan.Zero;
     }
 
     /// <summary>Starts the job with the first policy, and ends it with the last.</summary>
@@ -89,6 +112,7 @@ internal sealed class AutoScaler(Catalog catalog, UsageMeter meter, IReadOnlyLis
         Space space = present ?? Spaces.New();
         string id = $"{(long)space}";
         if (present is null) Start(change.Commit, id, new ScalingProgress(table.Region, table.Name, space, change.Now, []));
+        else Signal(change.Commit, id);
         if (!policies.IsEmpty) return ScalingSetting.Stored.With(table, new ScalingSetting(space, policies));
         Cancel(change.Commit, id);
         change.Commit.Drop(space);
@@ -97,4 +121,6 @@ internal sealed class AutoScaler(Catalog catalog, UsageMeter meter, IReadOnlyLis
 }
 
 /// <param name="MeasuredAt">The end of the last period whose use was collected.</param>
-internal sealed record ScalingProgress(string Region, string Table, Space Meter, DateTimeOffset MeasuredAt, ImmutableArray<ScalingTrend> Trends);
+/// <param name="IsResting">Whether further periods without use would change nothing.</param>
+internal sealed record ScalingProgress(
+    string Region, string Table, Space Meter, DateTimeOffset MeasuredAt, ImmutableArray<ScalingTrend> Trends, bool IsResting = false);

@@ -12,11 +12,11 @@ internal static class CapacityFeature
     public static (AutoScaler Scaler, UsageMeter Meter) AddScalingTo(Engine engine)
     {
         UsageMeter meter = new(engine.Store, engine.Catalog);
-        AutoScaler scaler = new(engine.Catalog, meter, engine.TableFeatures, engine.Time);
+        AutoScaler scaler = new(engine.Store, engine.Catalog, meter, engine.TableFeatures, engine.Time);
         engine.Traffic.Add(meter);
         engine.TableFeatures.Add(scaler);
         engine.Jobs.Add(scaler);
-        if (engine.Store.IsShared) engine.Jobs.Add(meter);
+        engine.Jobs.Add(meter);
         return (scaler, meter);
     }
 }

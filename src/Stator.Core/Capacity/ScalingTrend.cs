@@ -55,6 +55,9 @@ internal sealed record ScalingTrend(
         bool HasCooled(DateTimeOffset? scaledAt, int? seconds) => scaledAt is null || now - scaledAt >= TimeSpan.FromSeconds(seconds ?? 0);
     }
 
+    /// <summary>Whether neither the trend nor the figure would ever change if there were no more use.</summary>
+    public bool IsAtRest(ScalingPolicy policy) => Level == UseLevel.Low && Wanted(policy, DateTimeOffset.MaxValue) == Provisioned;
+
     /// <summary>The trend once the figure has changed, which starts a cooldown.</summary>
     public ScalingTrend ScaledTo(long units, DateTimeOffset now)
     {

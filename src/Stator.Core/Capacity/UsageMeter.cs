@@ -19,6 +19,8 @@ internal sealed class UsageMeter(IStore store, Catalog catalog) : ITrafficObserv
     private readonly Lock _lock = new();
     private Dictionary<(TableAddress Table, Space Meter, CapacityTarget Target), double> _unreported = [];
 
+    public string Kind => "usage-report";
+
     public bool RunsOnEveryServer => true;
 
     public void OnServed(in Access access, ConsumedCapacity used)
@@ -44,16 +46,12 @@ internal sealed class UsageMeter(IStore store, Catalog catalog) : ITrafficObserv
             measured = _unreported.ToLookup(entry => (entry.Key.Table, entry.Key.Meter), entry => new MeasuredUse(entry.Key.Target, entry.Value));
             _unreported = [];
         }
+        DeferredDamage damage = new();
         foreach (IGrouping<(TableAddress Table, Space Meter), MeasuredUse> uses in measured)
         {
-            if (await catalog.FindAsync(uses.Key.Table) is not { } table || ScalingSetting.Stored.Of(table.Definition)?.Meter != uses.Key.Meter) continue;
-
-            // Losing a few seconds' use to a change of the table is better than leaving a key in a space that was just dropped.
-            Commit commit = new();
-            commit.Preconditions.Add(table.Version);
-            commit.Put(StoreKey.Of(uses.Key.Meter, 0, Guid.NewGuid().ToByteArray()), ScalingJson.Default.MeasuredUseArray.ToBytes([.. uses]));
-            await store.CommitAsync(commit);
+            await damage.TryAsync(() => HandInAsync(uses.Key.Table, uses.Key.Meter, [.. uses]));
         }
+        damage.ThrowIfAny();
         return HandInPeriod;
     }
 
@@ -70,5 +68,17 @@ internal sealed class UsageMeter(IStore store, Catalog catalog) : ITrafficObserv
             commit.Delete(entry.Key);
         }
         return sums;
+    }
+
+    private async ValueTask HandInAsync(TableAddress address, Space meter, MeasuredUse[] uses)
+    {
+        if (await catalog.FindAsync(address) is not { } table || ScalingSetting.Stored.Of(table.Definition)?.Meter != meter) return;
+
+        // Losing a few seconds' use to a change of the table is better than leaving a key in a space that was just dropped.
+        Commit commit = new();
+        commit.Preconditions.Add(table.Version);
+        commit.Put(StoreKey.Of(meter, 0, Guid.NewGuid().ToByteArray()), ScalingJson.Default.MeasuredUseArray.ToBytes(uses));
+        JobSignals.Send(commit, AutoScaler.NameOf(meter));
+        await store.CommitAsync(commit);
     }
 }

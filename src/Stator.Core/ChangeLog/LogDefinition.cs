@@ -30,7 +30,14 @@ internal sealed record LogDefinition(Space Id, int ShardCount)
 internal readonly record struct LogPosition(long Stamp, int Ordinal = 0)
 {
     public static LogPosition Of(ReadOnlySpan<byte> entryKey) => new(
-        BinaryPrimitives.ReadInt64BigEndian(entryKey[StoreKey.HeaderBytes..]), BinaryPrimitives.ReadUInt16BigEndian(entryKey[^sizeof(ushort)..]));
+        BinaryPrimitives.ReadInt64BigEndian(entryKey[StoreKey.HeaderBytes..]),
+        BinaryPrimitives.ReadUInt16BigEndian(entryKey[(StoreKey.HeaderBytes + sizeof(long))..]));
+
+    public static LogPosition Earlier(LogPosition left, LogPosition right) => left.IsBefore(right) ? left : right;
+
+    public static LogPosition Later(LogPosition left, LogPosition right) => left.IsBefore(right) ? right : left;
+
+    public bool IsBefore(LogPosition other) => (Stamp, Ordinal).CompareTo((other.Stamp, other.Ordinal)) < 0;
 
     /// <summary>The first position that is later than this one.</summary>
     public LogPosition Next() => this with { Ordinal = Ordinal + 1 };

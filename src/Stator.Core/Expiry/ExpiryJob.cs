@@ -11,17 +11,24 @@ namespace Stator.Expiry;
 /// <remarks>
 /// Invariant: once the older items are indexed, every item with a time has its entry. The reverse need not hold, because the
 /// indexing takes no locks and may add an entry for a time that has just changed. So each item is checked again under its lock.
+/// With nothing due, the job stores the time of its next entry and sleeps until then. Invariant: an entry with an earlier time than
+/// that has a signal, which <see cref="ExpiryIndexer"/> sends.
 /// </remarks>
 internal sealed class ExpiryJob(IStore store, Catalog catalog, WritePath writes, TimeProvider time)
-    : Job<ExpiryProgress>("expiry", ExpiryJson.Default.ExpiryProgress), ITableFeature, ILaggingJob
+    : Job<ExpiryProgress>(JobKind, ExpiryJson.Default.ExpiryProgress), ITableFeature, ILaggingJob
 {
+    /// <summary>Ours. The job looks at its index at least this often, so an entry that is further off needs no signal.</summary>
+    public static readonly TimeSpan LongestSleep = TimeSpan.FromDays(1);
+
+    private const string JobKind = "expiry";
+
     /// <summary>Ours. The items are in memory together, and may each have 400 KB.</summary>
     private const int DeletionsPerStep = 100;
 
-    private static readonly TimeSpan Period = TimeSpan.FromSeconds(1);
+    /// <summary>Longer on a shared store, where each look is a round trip for every shard.</summary>
+    public override TimeSpan Pause => TimeSpan.FromSeconds(store.IsShared ? 2 : 0.5);
 
-    /// <summary>Longer, because each look is a round trip for every shard.</summary>
-    private static readonly TimeSpan ShardedPeriod = TimeSpan.FromSeconds(3);
+    public static string NameOf(ExpirySetting setting) => $"{JobKind}/{IdOf(setting)}";
 
     /// <summary>The table, which has no time to live, with one. It is for the caller to save.</summary>
     public TableDefinition Enable(TableDefinition table, string attribute, CatalogChange change)
@@ -46,12 +53,14 @@ internal sealed class ExpiryJob(IStore store, Catalog catalog, WritePath writes,
         return ValueTask.CompletedTask;
     }
 
-    public async ValueTask<TimeSpan> LagAsync(StoreEntry job)
+    public async ValueTask<TimeSpan> LagAsync(StoreEntry job, bool isSignalled = true)
     {
         ExpiryProgress progress = ExpiryJson.Default.ExpiryProgress.Parse(job.Value);
-        Table? table = await catalog.FindAsync(new TableAddress(progress.Region, progress.Table));
         (DateTimeOffset now, TimeSpan lag) = (time.GetUtcNow(), TimeSpan.Zero);
-        foreach (KeyRange due in (table is null ? null : ExpirySetting.Stored.Of(table.Definition))?.DueAt(now) ?? [])
+        if (!isSignalled && progress.SleepsUntil > now) return lag;
+
+        Table? table = await catalog.FindAsync(new TableAddress(progress.Region, progress.Table));
+        foreach (KeyRange due in (table is null ? null : ExpirySetting.Stored.Of(table.Definition))?.EntriesUntil(now, now) ?? [])
         {
             if (await store.ReadBatchAsync(due, limit: 1) is [StoreEntry oldest]) lag = new[] { lag, now - ExpirySetting.TimeOf(oldest.Key) }.Max();
         }
@@ -60,10 +69,15 @@ internal sealed class ExpiryJob(IStore store, Catalog catalog, WritePath writes,
 
     protected override async ValueTask<TimeSpan> StepAsync(JobStep<ExpiryProgress> step)
     {
-        Table? table = await catalog.FindAsync(new TableAddress(step.State.Region, step.State.Table));
+        // A sleep that is too long was begun by a clock that is ahead of this one.
+        ExpiryProgress progress = step.State;
+        if (!step.IsSignalled && progress.SleepsUntil - time.GetUtcNow() is { Ticks: > 0 } sleep && sleep <= LongestSleep) return sleep;
+
+        step.Subject = Arns.Table(progress.Region, progress.Table);
+        Table? table = await catalog.FindAsync(new TableAddress(progress.Region, progress.Table));
         // If the setting has gone, the same commit has cancelled this job.
-        if (table is null || ExpirySetting.Stored.Of(table.Definition) is not { } setting || setting.Index != step.State.Index) return Period;
-        return step.State.IsIndexed ? await DeleteDueAsync(step, table, setting) : await IndexOlderItemsAsync(step, table, setting);
+        if (table is null || ExpirySetting.Stored.Of(table.Definition) is not { } setting || setting.Index != progress.Index) return Pause;
+        return progress.IsIndexed ? await DeleteDueAsync(step, table, setting) : await IndexOlderItemsAsync(step, table, setting);
     }
 
     private static string IdOf(ExpirySetting setting) => $"{(long)setting.Index}";
@@ -73,30 +87,64 @@ internal sealed class ExpiryJob(IStore store, Catalog catalog, WritePath writes,
         KeyRange items = KeyRange.Of(table.Definition.Id);
         List<StoreEntry> batch = await store.ReadBatchAsync(step.State.After is { } after ? items.After(after) : items);
         Commit commit = new();
+        DeferredDamage damage = new();
         foreach ((byte[] key, byte[] record) in batch)
         {
-            if (setting.EntryKeyOf(new ItemRecord(record).ToItem(), key) is { } entry) commit.Put(entry, []);
+            await damage.TryAsync(() =>
+            {
+                if (setting.EntryKeyOf(new ItemRecord(record).ToItem(), key) is { } entry) commit.Put(entry, []);
+                return ValueTask.CompletedTask;
+            });
         }
         step.Save(commit, step.State with { IsIndexed = batch.Count == 0, After = batch.Count == 0 ? null : batch[^1].Key });
         await store.CommitAsync(commit);
+        damage.ThrowIfAny();
         return TimeSpan.Zero;
     }
 
     /// <remarks>A long run of deletions keeps its place, so that a store with tombstones does not pass over them again for each batch.</remarks>
     private async ValueTask<TimeSpan> DeleteDueAsync(JobStep<ExpiryProgress> step, Table table, ExpirySetting setting)
     {
-        List<StoreEntry> batch = [];
-        foreach (KeyRange due in setting.DueAt(time.GetUtcNow()))
+        // Tables that were made together are given different longest sleeps, so that they do not all wake together.
+        DateTimeOffset now = time.GetUtcNow();
+        DateTimeOffset next = now + (LongestSleep * (1 - (Random.Shared.NextDouble() / 2)));
+        List<byte[]> due = [];
+        foreach (KeyRange shard in setting.EntriesUntil(next, now))
         {
-            KeyRange rest = step.State.After is { } after && due.Contains(after) ? due.After(after) : due;
-            batch.AddRange(await store.ReadBatchAsync(rest, DeletionsPerStep / setting.Shards));
+            KeyRange rest = step.State.After is { } after && shard.Contains(after) ? shard.After(after) : shard;
+            await store.ScanAsync(rest, ScanDirection.Forward, DeletionsPerStep / setting.Shards, (key, _) =>
+            {
+                DateTimeOffset expiry = ExpirySetting.TimeOf(key);
+                if (expiry <= now) due.Add(key.ToArray());
+                else if (expiry < next) next = expiry;
+                return expiry <= now;
+            });
         }
-        if (batch.Count == 0 && step.State.After is null) return setting.Shards == 1 ? Period : ShardedPeriod;
+        if (due.Count == 0 && step.State.After is null) return await SleepAsync(step, next, now);
 
-        HashSet<byte[]> entries = new(batch.Select(entry => entry.Key), ByteArrayComparer.Instance);
+        ExpiryProgress progress = step.State with { After = due.Count == DeletionsPerStep ? due[^1] : null, SleepsUntil = null };
+        DeferredDamage damage = new();
+        if (await damage.TryAsync(() => DeleteAsync(table, setting, due, commit => step.Save(commit, progress)))) return TimeSpan.Zero;
+
+        // A damaged item stays, but loses its entry, or it would be at the head of every batch.
+        foreach (byte[] entry in due)
+        {
+            if (await damage.TryAsync(() => DeleteAsync(table, setting, [entry], saveProgress: null))) continue;
+            Commit commit = new();
+            commit.Delete(entry);
+            await store.CommitAsync(commit);
+        }
+        damage.ThrowIfAny();
+        return TimeSpan.Zero;
+    }
+
+    /// <summary>Deletes some entries that are due, and those of their items that still have them.</summary>
+    private async ValueTask DeleteAsync(Table table, ExpirySetting setting, List<byte[]> due, Action<Commit>? saveProgress)
+    {
+        HashSet<byte[]> entries = new(due, ByteArrayComparer.Instance);
         ItemWrite[] items =
         [
-            .. batch.Select(entry => ExpirySetting.ItemKeyOf(entry.Key, table.Definition.Id)).Distinct<byte[]>(ByteArrayComparer.Instance)
+            .. due.Select(entry => ExpirySetting.ItemKeyOf(entry, table.Definition.Id)).Distinct<byte[]>(ByteArrayComparer.Instance)
                 .Select(key => new ItemWrite(table, key) { Cause = ChangeCause.Expiry }),
         ];
         await writes.WriteAsync([.. items], commit =>
@@ -106,13 +154,24 @@ internal sealed class ExpiryJob(IStore store, Catalog catalog, WritePath writes,
                 if (setting.EntryKeyOf(item.OldItem, item.Key) is { } entry && entries.Contains(entry)) item.Delete();
             }
             foreach (byte[] entry in entries) commit.Delete(entry);
-            step.Save(commit, step.State with { After = batch.Count == DeletionsPerStep ? batch[^1].Key : null });
+            saveProgress?.Invoke(commit);
             return true;
         });
-        return TimeSpan.Zero;
+    }
+
+    private async ValueTask<TimeSpan> SleepAsync(JobStep<ExpiryProgress> step, DateTimeOffset until, DateTimeOffset now)
+    {
+        Invariant.Require(until > now, "Expiry sleeps only when nothing is due.");
+        Commit commit = new();
+        step.Save(commit, step.State with { SleepsUntil = until, Sleeps = step.State.Sleeps + 1 });
+        return (await store.CommitAsync(commit)).Applied ? until - now : TimeSpan.Zero;
     }
 }
 
 /// <param name="IsIndexed">Whether the items from before the time to live was enabled all have their entries.</param>
 /// <param name="After">The last item that was indexed or, after that, the last entry of a run of deletions that is not finished.</param>
-internal sealed record ExpiryProgress(string Region, string Table, Space Index, bool IsIndexed = false, byte[]? After = null);
+/// <param name="SleepsUntil">If set, nothing is due before this time unless there is a signal.</param>
+/// <param name="Sleeps">Makes each sleep differ from the last, so that a step which looked before this one fails its precondition.</param>
+internal sealed record ExpiryProgress(
+    string Region, string Table, Space Index, bool IsIndexed = false, byte[]? After = null,
+    DateTimeOffset? SleepsUntil = null, long Sleeps = 0);

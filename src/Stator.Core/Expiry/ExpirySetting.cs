@@ -46,9 +46,13 @@ internal sealed record ExpirySetting(string Attribute, Space Index, int Shards =
     public static DateTimeOffset TimeOf(ReadOnlySpan<byte> entryKey) =>
         DateTimeOffset.FromUnixTimeMilliseconds(BinaryPrimitives.ReadInt64BigEndian(entryKey[StoreKey.HeaderBytes..]));
 
-    /// <summary>In each shard, the entries of the items that are to be deleted at a given time.</summary>
-    public IEnumerable<KeyRange> DueAt(DateTimeOffset now) => Enumerable.Range(0, Shards).Select(shard => new KeyRange(
-        KeyAt(shard, Math.Max(0, now.AddYears(-MaxYearsAgo).ToUnixTimeMilliseconds()), []), KeyAt(shard, now.ToUnixTimeMilliseconds() + 1, [])));
+    /// <summary>In each shard, the entries that are not too old to count at <paramref name="now"/>, up to and with those of a time.</summary>
+    public IEnumerable<KeyRange> EntriesUntil(DateTimeOffset last, DateTimeOffset now)
+    {
+        long oldest = Math.Max(0, now.AddYears(-MaxYearsAgo).ToUnixTimeMilliseconds());
+        long end = last.ToUnixTimeMilliseconds() + 1;
+        return Enumerable.Range(0, Shards).Select(shard => new KeyRange(KeyAt(shard, oldest, []), KeyAt(shard, end, [])));
+    }
 
     private byte[] KeyAt(int shard, long milliseconds, ReadOnlySpan<byte> rest)
     {

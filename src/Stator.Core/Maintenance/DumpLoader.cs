@@ -85,7 +85,8 @@ internal sealed class DumpLoader(IStore store)
     {
         await foreach (StoreEntry entry in store.ReadAllAsync(KeyRange.Of(Space.LogHolds)))
         {
-            (LogDefinition log, _, long last, _, _) = LogJson.Default.LogHold.Parse(entry.Value);
+            (LogDefinition log, _, long last, _, _, LogPosition[]? read) = LogJson.Default.LogHold.Parse(entry.Value);
+            foreach (LogPosition position in read ?? []) last = Math.Max(last, position.Stamp);
             for (int shard = 0; shard < log.ShardCount; shard++) last = Math.Max(last, (await store.EndOfLogAsync(log, shard)).Stamp);
             await store.MarkAsync(log, last + 1);
         }

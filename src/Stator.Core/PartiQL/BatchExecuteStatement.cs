@@ -104,6 +104,7 @@ internal sealed class BatchExecuteStatement(Catalog catalog, ItemStatements stat
             catch (StaleReadException)
             {
                 // Nothing of this statement was written.
+                RetryCounts.CountStaleRead();
             }
             catch (Exception failure) when (failure is ApiException or StoreException)
             {

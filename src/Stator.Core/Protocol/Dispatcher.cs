@@ -47,6 +47,7 @@ internal sealed class Dispatcher(IEnumerable<IOperation> operations, FailureRepo
                 {
                     // A refusal that rests on a cached definition is not believed until the definition has been read again.
                     if (attempt == StaleReadException.MaxAttempts) throw RequestErrors.TooMuchContention();
+                    if (failure is StaleReadException) RetryCounts.CountStaleRead();
                 }
             }
         }

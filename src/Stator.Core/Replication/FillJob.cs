@@ -26,21 +26,22 @@ internal sealed class FillJob(IStore store, Catalog catalog, ReplicaReader reade
     {
         FillProgress progress = step.State;
         ReplicaSet? replicas = await reader.FindWholeAsync(progress.GlobalTable);
+        step.Subject = replicas?.GlobalTable.Name;
         if (replicas?.Tables.Find(table => table.Definition.Region == progress.Source) is { } source)
         {
             if (progress.Goal is null && await TryCopyAsync(step, replicas, source)) return TimeSpan.Zero;
             if (progress.Target is not null && !await HasCaughtUpAsync(step, replicas.GlobalTable.Log)) return ShippingJob.BusyPollPeriod;
         }
 
-        return await catalog.ChangeAsync(async change =>
-        {
-            step.Finish(change.Commit);
-            if (progress.Target is { } region && replicas is not null && await change.FindAsync(new(region, replicas.GlobalTable.Name)) is { } filled)
-            {
-                change.Save(filled with { IsFilling = false });
-            }
-            return TimeSpan.Zero;
-        });
+        return await EndAsync(step, filled => filled with { IsFilling = false });
+    }
+
+    /// <summary>A new replica cannot be deleted while it fills. Copying between tables that are open holds nothing, and so goes on.</summary>
+    protected override async ValueTask<bool> TryAbandonAsync(JobStep<FillProgress> step, string cause)
+    {
+        if (step.State.Target is null) return false;
+        await EndAsync(step, filling => filling with { FillFailure = cause });
+        return true;
     }
 
     private static void Copy(ReplicaItem[] copies, FillProgress progress)
@@ -52,6 +53,19 @@ internal sealed class FillJob(IStore store, Catalog catalog, ReplicaReader reade
         if (progress.Target is null && copies.Any(copy => copy.Marker.Stored is not null)) return;
         foreach (ReplicaItem copy in copies.Where(copy => copy != original)) copy.Become(record, new ItemRecord(record).Stamp);
     }
+
+    private ValueTask<TimeSpan> EndAsync(JobStep<FillProgress> step, Func<TableDefinition, TableDefinition> conclude) =>
+        catalog.ChangeAsync(async change =>
+        {
+            step.Finish(change.Commit);
+            if (step.State.Target is { } region
+                && await GlobalTable.FindAsync(step.State.GlobalTable, change) is { } globalTable
+                && await change.FindAsync(new TableAddress(region, globalTable.Name)) is { } replica)
+            {
+                change.Save(conclude(replica));
+            }
+            return TimeSpan.Zero;
+        });
 
     /// <summary>False if there is nothing left to copy.</summary>
     private async ValueTask<bool> TryCopyAsync(JobStep<FillProgress> step, ReplicaSet replicas, Table source)

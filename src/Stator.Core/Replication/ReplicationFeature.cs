@@ -18,7 +18,7 @@ internal static class ReplicationFeature
 
         WriteRecorder recorder = new(engine.Stager, engine.Jobs, engine.Time);
         ReplicaReader replicas = new(engine.Store, engine.Catalog);
-        ShippingJob shipping = new(engine.Store, replicas, engine.Writes, recorder, meter, engine.Time);
+        ShippingJob shipping = new(engine.Store, replicas, engine.Writes, meter, engine.Time);
         Roster roster = new(engine.Store, shipping);
         FillJob fill = new(engine.Store, engine.Catalog, replicas, engine.Writes, shipping);
         DisbandJob disband = new(engine.Catalog, roster, shipping);

@@ -12,7 +12,7 @@ internal sealed class Roster(IStore store, ShippingJob shipping)
     /// <summary>As many as a request can give settings for, and more than AWS has regions.</summary>
     public const int MaxReplicas = 50;
 
-    /// <summary>Ours. More would let more writers commit at once on a shared store, but each is polled while the table is idle.</summary>
+    /// <summary>Ours. More would let more writers commit at once on a shared store, but each is read for every shipment.</summary>
     private const int MaxLogShards = 4;
 
     /// <exception cref="ApiException">There are too many replicas.</exception>

@@ -35,6 +35,7 @@ internal sealed class Shipment(LogPosition[] from)
             bool isBehind = entries.Count == limit || entries.Sum(entry => entry.Key.Length + entry.Value.Length) >= BacklogBytes;
             foreach ((byte[] key, byte[] value) in entries)
             {
+                Invariant.Require(!LogEntry.IsTrimMarkAt(key), "No write is trimmed before it is shipped.");
                 if (LoggedWrite.Decode(value) is { } write && !shipment.TryAdd(write, isBehind)) break;
                 shipment.Next[shard] = LogPosition.Of(key).Next();
             }

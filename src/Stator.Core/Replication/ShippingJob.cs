@@ -13,19 +13,22 @@ namespace Stator.Replication;
 /// The items, the markers and the job's position change in one commit, so a crash neither loses nor repeats a write. The log belongs
 /// to no replica, so what was written to one is still shipped after it has been removed.
 /// </remarks>
-internal sealed class ShippingJob(IStore store, ReplicaReader reader, WritePath writes, WriteRecorder recorder, UsageMeter meter, TimeProvider time)
-    : Job<ShippingProgress>("replication", ReplicationJson.Default.ShippingProgress), ILaggingJob
+internal sealed class ShippingJob(IStore store, ReplicaReader reader, WritePath writes, UsageMeter meter, TimeProvider time)
+    : Job<ShippingProgress>(JobKind, ReplicationJson.Default.ShippingProgress), ILaggingJob
 {
-    /// <summary>The wait for something that is about to happen, such as the commit of a write that has been recorded.</summary>
+    /// <summary>The wait for something that is about to happen, such as the shipping of what has been logged.</summary>
     public static readonly TimeSpan BusyPollPeriod = TimeSpan.FromMilliseconds(20);
 
+    private const string JobKind = "replication";
     private const string LogReader = "replication";
 
-    /// <summary>Another server's write cannot wake this one.</summary>
-    private static readonly TimeSpan SharedPollPeriod = TimeSpan.FromMilliseconds(250);
+    /// <summary>Every logged write sends a signal, so nothing waits for this.</summary>
+    private static readonly TimeSpan IdleWait = TimeSpan.FromDays(1);
 
-    /// <summary>Only a commit that outlasts the recorder's busy period waits for this.</summary>
-    private static readonly TimeSpan IdlePollPeriod = TimeSpan.FromSeconds(10);
+    /// <summary>Has a log shipped soon after the commit, which appends to one of its shards.</summary>
+    /// <remarks>Commits to a shard already take turns, so a signal that they share is no hotter than the shard.</remarks>
+    public static void Signal(Commit commit, LogDefinition log, byte[] shard) =>
+        JobSignals.Send(commit, $"{JobKind}/{IdOf(log)}", StoreKey.HashOf(shard));
 
     public void Open(Commit commit, GlobalTable table)
     {
@@ -51,24 +54,26 @@ internal sealed class ShippingJob(IStore store, ReplicaReader reader, WritePath 
     public async ValueTask<bool> HasReachedAsync(LogDefinition log, LogPosition[] goal) =>
         await store.GetAsync(KeyOf(IdOf(log))) is not { } stored
         || ReplicationJson.Default.ShippingProgress.Parse(stored).Next.Zip(goal)
-            .All(shard => (shard.First.Stamp, shard.First.Ordinal).CompareTo((shard.Second.Stamp, shard.Second.Ordinal)) >= 0);
+            .All(shard => !shard.First.IsBefore(shard.Second));
 
-    public async ValueTask<TimeSpan> LagAsync(StoreEntry job) =>
-        await OldestUnshippedAsync(ReplicationJson.Default.ShippingProgress.Parse(job.Value)) is { } oldest
+    public async ValueTask<TimeSpan> LagAsync(StoreEntry job, bool isSignalled = true) =>
+        isSignalled && await OldestUnshippedAsync(ReplicationJson.Default.ShippingProgress.Parse(job.Value)) is { } oldest
             ? TimeSpan.FromMicroseconds(Math.Max(0, Timestamp.Now(time) - oldest))
             : TimeSpan.Zero;
 
     protected override async ValueTask<TimeSpan> StepAsync(JobStep<ShippingProgress> step)
     {
+        step.Subject = $"the global table {step.State.GlobalTable}";
         Shipment shipment = await Shipment.ReadAsync(store, step.State.Log, step.State.Next);
         // If the global table has gone, the same commit has cancelled this job.
         if (shipment.Next.SequenceEqual(step.State.Next) || await reader.FindWholeAsync(step.State.GlobalTable) is not { } replicas)
         {
-            return recorder.IsBusy ? BusyPollPeriod : store.IsShared ? SharedPollPeriod : IdlePollPeriod;
+            return IdleWait;
         }
+        step.Subject = replicas.GlobalTable.Name;
 
         ShippingProgress next = step.State with { Next = shipment.Next };
-        LogHold hold = new(next.Log, LogReader, await OldestUnshippedAsync(next) ?? (next.Next.Max(position => position.Stamp) + 1));
+        LogHold hold = new(next.Log, LogReader, From: 0, Positions: next.Next);
         (List<LoggedWrite> Writes, ReplicaItem Item)[] deliveries =
             [.. shipment.Items.SelectMany(logged => replicas.ItemsAt(logged[0].Change.Key).Select(item => (logged, item)))];
         await writes.WriteAsync(ReplicaItem.KeysOf(deliveries.Select(delivery => delivery.Item)), commit =>

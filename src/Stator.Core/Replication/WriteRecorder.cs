@@ -16,14 +16,6 @@ namespace Stator.Replication;
 /// </remarks>
 internal sealed class WriteRecorder(WriteStager stager, JobRunner jobs, TimeProvider time) : IWriteObserver
 {
-    /// <summary>A write is recorded before it commits, so one wake-up is not enough: the job polls for this long afterwards.</summary>
-    private static readonly TimeSpan BusyPeriod = TimeSpan.FromSeconds(2);
-
-    private long _lastWriteAt;
-
-    /// <summary>Whether a write through this server may be about to appear in a log.</summary>
-    public bool IsBusy => Timestamp.Now(time) - Volatile.Read(ref _lastWriteAt) < Timestamp.From(BusyPeriod);
-
     /// <summary>A write that changes nothing here must still beat an earlier one that is on its way from another region.</summary>
     public void OnUnchanged(ItemWrite write, Commit commit) => OnStaged(write, commit);
 
@@ -38,8 +30,9 @@ internal sealed class WriteRecorder(WriteStager stager, JobRunner jobs, TimeProv
 
         // An expiry has no marker, since it must give way to a write in another region that has extended the item's life.
         if (!logged.IsExpiry) commit.Put(StoreKey.MovedTo(membership.Markers, write.Key), logged.Id);
-        long now = Timestamp.Now(time);
-        commit.Append(membership.Log.Shard(membership.Log.ShardOf(write.Key)), stager.Labelled(write, logged.Encode()), now);
-        if (now - Interlocked.Exchange(ref _lastWriteAt, now) >= Timestamp.From(BusyPeriod / 2)) jobs.Wake();
+        byte[] shard = membership.Log.Shard(membership.Log.ShardOf(write.Key));
+        commit.Append(shard, stager.Labelled(write, logged.Encode()), Timestamp.Now(time));
+        ShippingJob.Signal(commit, membership.Log, shard);
+        jobs.ExpectSignal();
     }
 }

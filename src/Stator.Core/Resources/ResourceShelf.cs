@@ -67,14 +67,11 @@ internal sealed class ResourceShelf<T>(IStore store, TimeProvider time, Space sp
         return (page, false);
     }
 
-    /// <summary>The expired resources of all regions, as they are stored.</summary>
-    public async IAsyncEnumerable<(StoreEntry Stored, T Resource)> ExpiredAsync()
-    {
-        await foreach (StoreEntry entry in store.ReadAllAsync(KeyRange.StartingWith(StoreKey.Named(space, ""))))
-        {
-            if (type.Parse(entry.Value) is { } resource && HasExpired(resource)) yield return (entry, resource);
-        }
-    }
+    /// <summary>The resources of all regions, as they are stored.</summary>
+    public IAsyncEnumerable<StoreEntry> ReadAllAsync() => store.ReadAllAsync(KeyRange.StartingWith(StoreKey.Named(space, "")));
+
+    /// <summary>A stored resource if it has expired, else null.</summary>
+    public T? IfExpired(StoreEntry stored) => type.Parse(stored.Value) is { } resource && HasExpired(resource) ? resource : null;
 
     private bool HasExpired(T resource) => resource.ExpiresAt <= time.GetUtcNow();
 }

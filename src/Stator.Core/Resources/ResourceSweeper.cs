@@ -13,20 +13,31 @@ internal sealed class ResourceSweeper<T>(ResourceShelf<T> shelf, Catalog catalog
 
     private static readonly TimeSpan Period = TimeSpan.FromHours(1);
 
+    public string Kind => "resource-sweep";
+
     public async ValueTask<TimeSpan> RunAsync()
     {
+        DeferredDamage damage = new();
         int swept = 0;
-        await foreach ((StoreEntry stored, T resource) in shelf.ExpiredAsync())
+        await foreach (StoreEntry stored in shelf.ReadAllAsync())
         {
-            await catalog.ChangeAsync(async change =>
+            await damage.TryAsync(async () =>
             {
-                change.Commit.Expect(stored.Key, stored.Value);
-                shelf.Remove(change.Commit, resource);
-                if (release is not null) await release(resource, change);
-                return resource;
+                if (shelf.IfExpired(stored) is not { } resource) return;
+                await RemoveAsync(stored, resource);
+                swept++;
             });
-            if (++swept == MaxPerRun) return TimeSpan.Zero;
+            if (swept == MaxPerRun) return TimeSpan.Zero;
         }
+        damage.ThrowIfAny();
         return Period;
     }
+
+    private ValueTask<T> RemoveAsync(StoreEntry stored, T resource) => catalog.ChangeAsync(async change =>
+    {
+        change.Commit.Expect(stored.Key, stored.Value);
+        shelf.Remove(change.Commit, resource);
+        if (release is not null) await release(resource, change);
+        return resource;
+    });
 }

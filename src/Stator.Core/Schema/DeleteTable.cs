@@ -15,7 +15,7 @@ internal sealed class DeleteTable(Catalog catalog, TableDescriber describer, IRe
         {
             TableDefinition table = await change.TableAsync(TableAddress.Of(call, tableName));
             if (table.IsDeletionProtected) throw TableErrors.DeletionProtected();
-            if (table.IsFilling) throw TableErrors.BeingCreated(table.Name);
+            if (table is { IsFilling: true, FillFailure: null }) throw TableErrors.BeingCreated(table.Name);
 
             change.Remove(table);
             foreach (ITableFeature feature in features) await feature.OnDeletingAsync(table, change);

@@ -11,6 +11,7 @@ internal sealed class DescribeTable(Catalog catalog, TableDescriber describer) :
     protected override async ValueTask HandleAsync(string tableName, ApiCall call)
     {
         Table table = await catalog.TableAsync(call, tableName);
+        if (table.Definition.FillFailure is { } cause) throw TableErrors.FillFailed(table.Definition.Name, cause);
         await describer.WriteAsync(call.Response, "Table", TableView.Of(table.Definition));
     }
 }

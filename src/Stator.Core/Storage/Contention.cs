@@ -12,10 +12,10 @@ internal static class Contention
 
     /// <summary>Waits, at random, so that the contenders fall out of step. This is real time even under a fake clock.</summary>
     /// <exception cref="ApiException">There have been too many attempts.</exception>
-    public static Task BackOffAsync(int failedAttempts) => failedAttempts switch
+    public static Task BackOffAsync(int failedAttempts)
     {
-        >= MaxAttempts => throw RequestErrors.TooMuchContention(),
-        <= AttemptsWithoutPause => Task.CompletedTask,
-        _ => Task.Delay(Random.Shared.Next(LongestPauseMilliseconds + 1)),
-    };
+        if (failedAttempts >= MaxAttempts) throw RequestErrors.TooMuchContention();
+        RetryCounts.CountContention();
+        return failedAttempts <= AttemptsWithoutPause ? Task.CompletedTask : Task.Delay(Random.Shared.Next(LongestPauseMilliseconds + 1));
+    }
 }

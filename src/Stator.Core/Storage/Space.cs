@@ -30,6 +30,9 @@ internal enum Space : long
 
     /// <summary>What <c>--init</c> has begun and finished, by table.</summary>
     Seeds = 13,
+
+    /// <summary>Notes that a job has something new to do.</summary>
+    JobSignals = 14,
 }
 
 internal static class Spaces

@@ -20,8 +20,8 @@ internal static class StoreKey
         return key;
     }
 
-    /// <summary>A key in a small space that is listed in order of name, and so is not spread by a hash.</summary>
-    public static byte[] Named(Space space, string name) => Of(space, 0, Encoding.UTF8.GetBytes(name));
+    /// <summary>A key in a small space that is listed in order of name, unless it is spread by a hash.</summary>
+    public static byte[] Named(Space space, string name, uint hash = 0) => Of(space, hash, Encoding.UTF8.GetBytes(name));
 
     /// <summary>A key in <paramref name="space"/> for something known about the space <paramref name="subject"/>.</summary>
     public static byte[] About(Space space, Space subject, ReadOnlySpan<byte> rest = default)

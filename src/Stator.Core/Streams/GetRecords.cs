@@ -28,28 +28,33 @@ internal sealed class GetRecords(ResourceShelf<StreamDefinition> streams, IStore
         // The stream is read before the log. If it is disabled by then, the log already has all of its records.
         StreamShard shard = new(await streams.StreamAsync(call, iterator.StreamArn), iterator.Shard);
         if (shard.Index >= shard.Stream.Log.ShardCount) throw StreamErrors.BadIterator();
-        LogPosition from = iterator.Position ?? shard.Horizon(now);
-        if (StreamShard.IsBefore(from, shard.Horizon(now))) throw StreamErrors.Trimmed();
+        if (iterator is { IsOfFormat1: true, Position: { } old } && old.IsBefore(shard.Horizon(now))) throw StreamErrors.Trimmed();
+        LogPosition from = iterator.Position ?? await shard.EndIfEmptyAsync(store, now) ?? shard.Horizon(now);
 
         call.Response.WriteStartArray("Records");
-        LogPosition? next = await WritePageAsync(new StreamRecordWriter(call.Response, shard), shard, from, request.Limit, now);
+        StreamRecordWriter records = new(call.Response, shard);
+        LogPosition? next = await WritePageAsync(records, shard, from, request.Limit, wantsOldest: iterator.Position is null);
         call.Response.WriteEndArray();
-        if (next is not null) call.Response.WriteString("NextShardIterator", (iterator with { Position = next, IssuedAt = Timestamp.From(now) }).ToString());
+        if (next is null) return;
+        call.Response.WriteString("NextShardIterator", new ShardIterator(iterator.StreamArn, shard.Index, next, Timestamp.From(now)).ToString());
     }
 
     /// <summary>Returns where the next page starts, or null if the shard is closed and has no more.</summary>
-    private async ValueTask<LogPosition?> WritePageAsync(StreamRecordWriter records, StreamShard shard, LogPosition next, int limit, DateTimeOffset now)
+    /// <param name="wantsOldest">Whether the reader asked for whatever is still kept, and so cannot have missed what is not.</param>
+    private async ValueTask<LogPosition?> WritePageAsync(
+        StreamRecordWriter records, StreamShard shard, LogPosition next, int limit, bool wantsOldest)
     {
         StreamDefinition stream = shard.Stream;
         for (int batch = 0; batch < MaxBatches; batch++)
         {
             // One entry more than fits shows whether this page is a closed shard's last.
             List<LogEntry> entries = await store.ReadLogAsync(stream.Log, shard.Index, next, limit - records.Count + 1);
-
-            // An idle reader's position keeps up with the clock, so that it is not taken for one that has missed trimmed records.
-            if (entries.Count == 0) return stream.End is null ? StreamShard.Later(next, StreamShard.Settled(now)) : null;
-            foreach ((LogPosition position, Change? change) in entries)
+            if (entries.Count == 0) return stream.End is null ? next : null;
+            foreach ((LogPosition position, Change? change, bool isTrimMark) in entries)
             {
+                // A trim that overtakes a page ends it, and the next request gets the error.
+                if (isTrimMark && records.Count > 0) return position;
+                if (isTrimMark && !wantsOldest) throw StreamErrors.Trimmed();
                 if (change?.TableVersion >= stream.End?.Version) return null;
                 if (change?.TableVersion >= stream.Start.Version && (records.Count == limit || !records.TryWrite(position, change!))) return position;
                 next = position.Next();

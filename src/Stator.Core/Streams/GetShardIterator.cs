@@ -38,21 +38,26 @@ internal sealed class GetShardIterator(ResourceShelf<StreamDefinition> streams, 
         DateTimeOffset now = time.GetUtcNow();
         LogPosition? position = request.Type switch
         {
-            IteratorType.TrimHorizon => null,
-            IteratorType.Latest => StreamShard.Later(await shard.EndAsync(store), StreamShard.Settled(now)),
-            IteratorType.AtSequenceNumber => await LocateAsync(shard, request.SequenceNumber!, now),
-            _ => (await LocateAsync(shard, request.SequenceNumber!, now)).Next(),
+            IteratorType.TrimHorizon => await shard.EndIfEmptyAsync(store, now),
+            IteratorType.Latest => await shard.EndAsync(store),
+            _ => await LocateAsync(shard, request.SequenceNumber!, request.Type == IteratorType.AfterSequenceNumber, now),
         };
         call.Response.WriteString("ShardIterator", new ShardIterator(stream.Arn, shard.Index, position, Timestamp.From(now)).ToString());
     }
 
-    private async ValueTask<LogPosition> LocateAsync(StreamShard shard, string sequenceNumber, DateTimeOffset now)
+    private async ValueTask<LogPosition> LocateAsync(StreamShard shard, string sequenceNumber, bool isAfter, DateTimeOffset now)
     {
-        if (shard.PositionOf(sequenceNumber) is not { } position || StreamShard.IsBefore(position, shard.Start))
+        if (shard.PositionOf(sequenceNumber) is not { } position || position.IsBefore(shard.Start))
         {
             throw StreamErrors.BadSequenceNumber(sequenceNumber, shard.Id);
         }
-        if (StreamShard.IsBefore(position, shard.Horizon(now))) throw StreamErrors.Trimmed();
-        return StreamShard.IsBefore(await shard.EndAsync(store), position) ? throw StreamErrors.BadSequenceNumber(sequenceNumber, shard.Id) : position;
+        if (position == shard.Format1Start) position = shard.Start;
+        if (position.IsBefore(shard.Horizon(now)) && !(isAfter && await IsStillInLogAsync(shard, position))) throw StreamErrors.Trimmed();
+        if ((await shard.EndAsync(store)).IsBefore(position)) throw StreamErrors.BadSequenceNumber(sequenceNumber, shard.Id);
+        return isAfter ? position.Next() : position;
     }
+
+    /// <summary>Whether the record is there, or its own trim mark is. Either proves that no later record has been trimmed.</summary>
+    private async ValueTask<bool> IsStillInLogAsync(StreamShard shard, LogPosition record) =>
+        await store.ReadLogAsync(shard.Stream.Log, shard.Index, record, limit: 1) is [LogEntry first] && first.Position == record;
 }

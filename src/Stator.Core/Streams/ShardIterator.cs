@@ -14,7 +14,8 @@ internal sealed record ShardIterator(string StreamArn, int Shard, LogPosition? P
     /// <summary>DynamoDB Streams API Reference, "GetShardIterator".</summary>
     public static readonly TimeSpan Lifetime = TimeSpan.FromMinutes(15);
 
-    private const string Version = "1";
+    private const string Version = "2";
+    private const string Format1Version = "1";
     private const long NoStamp = -1;
     private const int StampOffset = sizeof(ushort);
     private const int OrdinalOffset = StampOffset + sizeof(long);
@@ -22,17 +23,24 @@ internal sealed record ShardIterator(string StreamArn, int Shard, LogPosition? P
     private const int ChecksumOffset = IssuedOffset + sizeof(long);
     private const int Bytes = ChecksumOffset + sizeof(uint);
 
+    /// <summary>Whether format 1 gave it out. That left no trim marks, so only its age can show that the reader has fallen behind.</summary>
+    public bool IsOfFormat1 { get; init; }
+
     /// <summary>Null unless <see cref="ToString"/> gave the text.</summary>
     public static ShardIterator? Parse(string text)
     {
-        if (text.Split('|') is not [string arn, Version, string encoded] || !Base64Url.IsValid(encoded, out int length) || length != Bytes) return null;
+        if (text.Split('|') is not [string arn, string version, string encoded]) return null;
+        if (!Base64Url.IsValid(encoded, out int length) || length != Bytes) return null;
         ReadOnlySpan<byte> bytes = Base64Url.DecodeFromChars(encoded);
         long stamp = BinaryPrimitives.ReadInt64BigEndian(bytes[StampOffset..]);
         ShardIterator iterator = new(
             arn,
             BinaryPrimitives.ReadUInt16BigEndian(bytes),
             stamp < 0 ? null : new LogPosition(stamp, BinaryPrimitives.ReadUInt16BigEndian(bytes[OrdinalOffset..])),
-            BinaryPrimitives.ReadInt64BigEndian(bytes[IssuedOffset..]));
+            BinaryPrimitives.ReadInt64BigEndian(bytes[IssuedOffset..]))
+        {
+            IsOfFormat1 = version == Format1Version,
+        };
         return iterator.ToString() == text ? iterator : null;
     }
 
@@ -44,6 +52,6 @@ internal sealed record ShardIterator(string StreamArn, int Shard, LogPosition? P
         BinaryPrimitives.WriteUInt16BigEndian(bytes[OrdinalOffset..], (ushort)(Position?.Ordinal ?? 0));
         BinaryPrimitives.WriteInt64BigEndian(bytes[IssuedOffset..], IssuedAt);
         XxHash32.Hash([.. Encoding.UTF8.GetBytes(StreamArn), .. bytes[..ChecksumOffset]], bytes[ChecksumOffset..]);
-        return $"{StreamArn}|{Version}|{Base64Url.EncodeToString(bytes)}";
+        return $"{StreamArn}|{(IsOfFormat1 ? Format1Version : Version)}|{Base64Url.EncodeToString(bytes)}";
     }
 }

@@ -6,6 +6,10 @@ using Stator.Storage;
 namespace Stator.Streams;
 
 /// <summary>One shard of a stream, and the API's names for it and for the places in it.</summary>
+/// <remarks>
+/// Invariant: no reader is given a position beyond the shard's real end. A commit may appear any time after its stamp, and all that
+/// the store promises is that it comes after the entries which are already there.
+/// </remarks>
 internal sealed record StreamShard(StreamDefinition Stream, int Index)
 {
     public const int MinIdLength = 28;
@@ -22,22 +26,26 @@ internal sealed record StreamShard(StreamDefinition Stream, int Index)
         $"shardId-{Stream.Start.At.ToUnixTimeMilliseconds():D20}-{(ushort)((long)Stream.Log.Id + Stream.Start.Version):x4}{Index:x4}");
 
     /// <summary>At or before the first record.</summary>
-    public LogPosition Start => Later(Stream.Start.Positions[Index], Settled(Stream.Start.At));
+    public LogPosition Start => Stream.Start.Positions[Index];
+
+    /// <summary>What format 1 gave out as the shard's first sequence number. It may be later than the first record.</summary>
+    public LogPosition Format1Start =>
+        LogPosition.Later(Start, new LogPosition(Math.Max(0, Timestamp.From(Stream.Start.At.AddMinutes(-5)))));
 
     public static IEnumerable<StreamShard> AllOf(StreamDefinition stream) =>
         Enumerable.Range(0, stream.Log.ShardCount).Select(index => new StreamShard(stream, index));
 
-    /// <summary>A position that no change made from <paramref name="now"/> on can come before, even on a server with a slow clock.</summary>
-    public static LogPosition Settled(DateTimeOffset now) => new(Math.Max(0, Timestamp.From(now - LogTrimmer.Margin)));
-
-    public static bool IsBefore(LogPosition left, LogPosition right) => (left.Stamp, left.Ordinal).CompareTo((right.Stamp, right.Ordinal)) < 0;
-
-    public static LogPosition Later(LogPosition left, LogPosition right) => IsBefore(left, right) ? right : left;
-
-    /// <summary>At or before the first record that is still kept.</summary>
+    /// <summary>Where the records of the last day begin, by their stamps. All of a younger stream's count, whatever their stamps.</summary>
     public LogPosition Horizon(DateTimeOffset now) => Stream.Start.At >= now - StreamDefinition.Retention
         ? Start
-        : Later(Start, new LogPosition(Timestamp.From(now - StreamDefinition.Retention)));
+        : LogPosition.Later(Start, new LogPosition(Timestamp.From(now - StreamDefinition.Retention)));
+
+    /// <summary>The shard's end, if that is before its horizon: it then has no record to show, and the next may have any stamp.</summary>
+    public async ValueTask<LogPosition?> EndIfEmptyAsync(IStore store, DateTimeOffset now)
+    {
+        LogPosition horizon = Horizon(now);
+        return horizon != Start && await EndAsync(store) is { } end && end.IsBefore(horizon) ? end : null;
+    }
 
     public string SequenceNumberOf(LogPosition position) =>
         string.Create(CultureInfo.InvariantCulture, $"1{position.Stamp:D18}{position.Ordinal:D5}{Index:D4}");
@@ -55,10 +63,10 @@ internal sealed record StreamShard(StreamDefinition Stream, int Index)
     /// <summary>The position just after the shard's last record so far, or <see cref="Start"/> if the log has nothing later.</summary>
     public async ValueTask<LogPosition> EndAsync(IStore store)
     {
-        if (Stream.End is not { } boundary) return Later(Start, await store.EndOfLogAsync(Stream.Log, Index));
+        if (Stream.End is not { } boundary) return LogPosition.Later(Start, await store.EndOfLogAsync(Stream.Log, Index));
 
         // A few writes may have come between the reading of the boundary's positions and its commit.
-        LogPosition end = Later(Start, boundary.Positions[Index]);
+        LogPosition end = LogPosition.Later(Start, boundary.Positions[Index]);
         await foreach (StoreEntry entry in store.ReadAllAsync(Stream.Log.From(Index, end)))
         {
             if (Change.Decode(entry.Value) is not { } change) continue;

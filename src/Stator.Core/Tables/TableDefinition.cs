@@ -54,6 +54,9 @@ internal sealed record TableDefinition
     /// <summary>Whether a job is still filling the table. It is then described as CREATING, and requests cannot reach its items.</summary>
     public bool IsFilling { get; init; }
 
+    /// <summary>Why that job gave up. The table then stays as it is, and says so, until it is deleted.</summary>
+    public string? FillFailure { get; init; }
+
     public required LogDefinition Log { get; init; }
 
     /// <summary>Who needs the table's changes. They are logged only while somebody does.</summary>

@@ -6,7 +6,7 @@ using Stator.Model;
 namespace Stator.Transfers;
 
 /// <summary>A folder that stands for an S3 bucket. It follows no symbolic link, so nothing outside the folder is read or written.</summary>
-/// <remarks>The methods block, and throw what <see cref="FailureFor"/> knows.</remarks>
+/// <remarks>The methods block, and <see cref="FailureFor"/> says which of their exceptions are final.</remarks>
 internal sealed partial class Bucket
 {
     /// <summary>DynamoDB Developer Guide, "Import format quotas and validation".</summary>
@@ -18,19 +18,24 @@ internal sealed partial class Bucket
     private readonly string _folder;
 
     /// <param name="root">The folder of all buckets. A server that takes over a job may have been started without one.</param>
-    public Bucket(string? root, string name)
+    /// <param name="wasInUse">Whether the transfer has found the bucket before. If it has gone since, its volume may yet come back.</param>
+    public Bucket(string? root, string name, bool wasInUse)
     {
-        _folder = Path.Combine(root ?? throw new TransferException(TransferErrors.NoBucketsFolderFailure()), name);
+        if (!Directory.Exists(root)) throw new DirectoryNotFoundException("This server has no --s3-dir, or that folder is missing.");
+        _folder = Path.Combine(root, name);
         if (IsLink(_folder)) throw new TransferException(TransferErrors.Link(name));
-        if (!Directory.Exists(_folder)) throw new TransferException(TransferErrors.NoSuchBucket(name));
+        if (Directory.Exists(_folder)) return;
+        throw wasInUse
+            ? new DirectoryNotFoundException($"The folder of the bucket {name} has gone.")
+            : new TransferException(TransferErrors.NoSuchBucket(name));
     }
 
-    /// <summary>How a transfer ends after this exception, or null if the bucket is not the cause.</summary>
+    /// <summary>How a transfer ends after this exception. Null if the cause may pass, as a full disk may, and the step should be retried.</summary>
     public static TransferFailure? FailureFor(Exception failure) => failure switch
     {
         TransferException known => known.Failure,
         UnauthorizedAccessException => TransferErrors.AccessDenied(QuotedFolder().Replace(failure.Message, "")),
-        IOException => TransferErrors.FileSystemFailed(QuotedFolder().Replace(failure.Message, "")),
+        PathTooLongException => TransferErrors.UnusablePath(QuotedFolder().Replace(failure.Message, "")),
         _ => null,
     };
 
@@ -72,7 +77,7 @@ internal sealed partial class Bucket
     {
         string path = PathOf(key);
         string partial = $"{path}.{Guid.NewGuid():N}{PartialSuffix}";
-        Directory.CreateDirectory(Path.GetDirectoryName(path)!);
+        CreateFolderOf(key);
         try
         {
             using (FileStream file = new(partial, FileMode.CreateNew, FileAccess.Write))
@@ -97,6 +102,17 @@ internal sealed partial class Bucket
     public ValueTask<byte[]> PutAsync(string key, ReadOnlyMemory<byte> contents) => PutAsync(key, file => file.WriteAsync(contents));
 
     private static bool IsLink(string path) => new FileInfo(path).LinkTarget is not null;
+
+    private void CreateFolderOf(string key)
+    {
+        string folder = _folder;
+        foreach (string name in key.Split('/', StringSplitOptions.RemoveEmptyEntries).SkipLast(1))
+        {
+            folder = Path.Combine(folder, name);
+            if (File.Exists(folder)) throw new TransferException(TransferErrors.FileInPlaceOfFolder(key));
+        }
+        Directory.CreateDirectory(folder);
+    }
 
     private string PathOf(string key)
     {

@@ -29,7 +29,9 @@ internal sealed record ChangeWindow(LogDefinition Log, string Reader, long From,
         LogPosition next = Next ?? new LogPosition(From);
         for (int shard = Shard; shard < Log.ShardCount; shard++, next = new LogPosition(From))
         {
-            List<StoreEntry> entries = await store.ReadBatchAsync(Log.From(shard, next) with { End = Log.Before(shard, new LogPosition(To)).End });
+            List<StoreEntry> entries = await store.ReadBatchAsync(Log.From(shard, next));
+            if (entries.Exists(entry => LogEntry.IsTrimMarkAt(entry.Key))) throw LogEntry.Trimmed();
+            entries.RemoveAll(entry => LogPosition.Of(entry.Key).Stamp >= To);
             if (entries.Count == 0) continue;
             await MergeAsync(store, entries, merged, commit);
             return this with { Shard = shard, Next = LogPosition.Of(entries[^1].Key).Next() };

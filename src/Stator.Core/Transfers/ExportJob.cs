@@ -26,17 +26,18 @@ internal sealed class ExportJob(Engine engine, TransferShelf<Export> exports) : 
 
     protected override async ValueTask<TimeSpan> StepAsync(JobStep<ExportProgress> step)
     {
+        step.Subject = step.State.Arn;
         await SocketThread.Leave();
         await (step.State is { Snapshot: null, Changes: null } ? WriteAsync(step) : GatherAsync(step));
         return TimeSpan.Zero;
     }
 
-    protected override async ValueTask AbandonAsync(JobStep<ExportProgress> step) => await engine.Catalog.ChangeAsync(async change =>
+    protected override ValueTask<bool> TryAbandonAsync(JobStep<ExportProgress> step, string cause) => engine.Catalog.ChangeAsync(async change =>
     {
         Export export = (await exports.Descriptions.FindAsync(step.State.Arn))!;
         await CloseSourceAsync(change, step.State);
-        Finish(step, change.Commit, export with { EndedAt = change.Now, Failure = TransferErrors.DamagedData() });
-        return export;
+        Finish(step, change.Commit, export with { EndedAt = change.Now, Failure = TransferErrors.DamagedData(cause) });
+        return true;
     });
 
     private static async ValueTask CloseSourceAsync(CatalogChange change, ExportProgress progress)
@@ -76,7 +77,8 @@ internal sealed class ExportJob(Engine engine, TransferShelf<Export> exports) : 
         Commit commit = new();
         try
         {
-            ExportFiles files = new(engine.Store, new Bucket(engine.Options.BucketsFolder, export.Place.Bucket), export);
+            Bucket bucket = new(engine.Options.BucketsFolder, export.Place.Bucket, wasInUse: progress.Files > 0);
+            ExportFiles files = new(engine.Store, bucket, export);
             if (await files.WriteNextAsync(progress, commit) is { } next)
             {
                 await SaveAsync(step, commit, next);

@@ -31,12 +31,14 @@ internal sealed class ImportJob(Engine engine, TransferShelf<Import> imports) : 
 
     protected override async ValueTask<TimeSpan> StepAsync(JobStep<ImportProgress> step)
     {
+        step.Subject = step.State.Arn;
         await SocketThread.Leave();
         Import import = (await imports.Descriptions.FindAsync(step.State.Arn))!;
         ImportReader? reader = TakeReader(step.State);
         try
         {
-            reader ??= new ImportReader(new Bucket(engine.Options.BucketsFolder, import.Place.Bucket), import, step.State.Position);
+            bool hasBegun = import.Items + import.Errors > 0;
+            reader ??= new ImportReader(new Bucket(engine.Options.BucketsFolder, import.Place.Bucket, hasBegun), import, step.State.Position);
             if (await TryImportBatchAsync(step, import, reader))
             {
                 Keep(import.Arn, reader);
@@ -56,6 +58,12 @@ internal sealed class ImportJob(Engine engine, TransferShelf<Import> imports) : 
             reader?.Dispose();
         }
         return TimeSpan.Zero;
+    }
+
+    protected override async ValueTask<bool> TryAbandonAsync(JobStep<ImportProgress> step, string cause)
+    {
+        await FinishAsync(step, (await imports.Descriptions.FindAsync(step.State.Arn))!, TransferErrors.DamagedData(cause));
+        return true;
     }
 
     /// <summary>Adds a line's item to a batch, in place of an earlier one with its key. Returns the reason if it cannot be imported.</summary>

@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using Stator.Jobs;
+using Stator.Model;
 using Stator.Storage;
 using Stator.Tables;
 
@@ -27,6 +28,7 @@ internal sealed class BackfillJob(IStore store, Catalog catalog, WritePath write
     {
         BackfillProgress progress = step.State;
         TableAddress address = new(progress.Region, progress.Table);
+        step.Subject = Arns.Table(progress.Region, progress.Table);
         if (await catalog.FindAsync(address) is { } table && table.Indexes.Any(index => index.Definition.Id == progress.Index))
         {
             KeyRange items = KeyRange.Of(table.Definition.Id);

@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Http;
+using Stator.Jobs;
 using Stator.Metrics;
 using Stator.Server.Http;
 using Stator.Storage;
@@ -9,6 +10,7 @@ namespace Stator.Server.Monitoring;
 internal sealed class MetricsRoute
 {
     private readonly IStore _store;
+    private readonly JobRunner _runner;
     private readonly RequestMetrics _requests;
     private readonly RequestMemory _memory;
     private readonly CapacityMetrics _capacity = new();
@@ -18,6 +20,7 @@ internal sealed class MetricsRoute
     public MetricsRoute(Engine engine, RequestMetrics requests, RequestMemory memory)
     {
         (_store, _requests, _memory, _startTime) = (engine.Store, requests, memory, engine.Time.GetUtcNow());
+        _runner = engine.Jobs;
         _jobs = new StoreProbe<List<JobMetrics>>(() => JobMetrics.ReadAsync(engine), engine.Options);
         engine.Traffic.Add(_capacity);
     }
@@ -30,6 +33,10 @@ internal sealed class MetricsRoute
         page.Family("stator_store_up", "gauge", "1 if the store answered for this page, else 0.").Sample(jobs is null ? 0 : 1);
         _store.WriteMetrics(page);
         JobMetrics.Write(page, jobs ?? []);
+        JobMetrics.WriteFailures(page, _runner);
+        page.Family("stator_commit_retries_total", "counter", "Work that was done again because another writer got in first.");
+        page.Sample(RetryCounts.Contention, ("cause", "contention"));
+        page.Sample(RetryCounts.StaleReads, ("cause", "stale_read"));
         _requests.WriteTo(page);
         _capacity.WriteTo(page);
         page.Family("stator_request_memory_bytes", "gauge", "Memory reserved for bodies and answers in transit.").Sample(_memory.ReservedBytes);

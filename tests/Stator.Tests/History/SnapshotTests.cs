@@ -110,7 +110,8 @@ public sealed class SnapshotTests
         await database.AdvanceAsync(TimeSpan.FromHours(23));
 
         var definition = (await database.Database.Engine.Catalog.FindAsync(new TableAddress(TestDatabase.DefaultRegion, ModelTable.Name)))!.Definition;
-        Assert.Equal(table.Changes - oldChanges, (await database.Store.ReadBatchAsync(KeyRange.Of(definition.Log.Id))).Count);
+        var entries = await database.Store.ReadBatchAsync(KeyRange.Of(definition.Log.Id));
+        Assert.Equal(table.Changes - oldChanges, entries.Count(entry => !ChangeLog.LogEntry.IsTrimMarkAt(entry.Key)));
         await RestoreAsync(database, "Copy", database.Time.GetUtcNow().AddDays(-1));
         await database.SettleAsync();
         await ModelTable.AssertHoldsAsync(database, "Copy", expected);

@@ -114,9 +114,9 @@ public sealed class MonitoringTests
     {
         public string Kind => "follow";
 
-        public ValueTask<TimeSpan> StepAsync(StoreEntry job) => throw new NotSupportedException();
+        public ValueTask<TimeSpan> StepAsync(StoreEntry job, bool isSignalled) => throw new NotSupportedException();
 
-        public ValueTask<TimeSpan> LagAsync(StoreEntry job) => new(TimeSpan.FromSeconds(job.Value[0]));
+        public ValueTask<TimeSpan> LagAsync(StoreEntry job, bool isSignalled) => new(TimeSpan.FromSeconds(job.Value[0]));
     }
 
     private sealed class UnreachableStore : IStore

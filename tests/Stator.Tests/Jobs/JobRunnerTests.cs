@@ -24,7 +24,7 @@ public sealed class JobRunnerTests
 
         database.Log.Entries.Clear();
         job.Failing = null;
-        await database.SettleAsync();
+        await database.AdvanceAsync(TimeSpan.FromSeconds(1));
         Assert.Equal(["test/b", "test/a"], job.Finished);
     }
 
@@ -49,30 +49,6 @@ public sealed class JobRunnerTests
         await database.AdvanceAsync(TimeSpan.FromDays(1));
         Assert.Empty(await database.Store.ReadBatchAsync(KeyRange.Of(log.Id)));
         Assert.Empty(await database.Store.ReadBatchAsync(KeyRange.Of(Space.LogHolds)));
-    }
-
-    [Theory]
-    [InlineData("CreateBackup", """{"TableName":"Things","BackupName":"doomed"}""")]
-    [InlineData("RestoreTableToPointInTime", """{"SourceTableName":"Things","TargetTableName":"Doomed","UseLatestRestorableTime":true}""")]
-    public async Task A_copy_that_meets_a_damaged_record_gives_up_and_leaves_nothing(string operation, string request)
-    {
-        await using var database = await TestDatabase.OpenAsync();
-        await database.CreateTableAsync("Things (pk S)");
-        await database.CallAsync(
-            "UpdateContinuousBackups", """{"TableName":"Things","PointInTimeRecoverySpecification":{"PointInTimeRecoveryEnabled":true}}""");
-        var table = (await database.Database.Engine.Catalog.FindAsync(new(TestDatabase.DefaultRegion, "Things")))!;
-        var commit = new Commit();
-        commit.Put(StoreKey.Named(table.Definition.Id, "damaged"), [9]);
-        await database.Store.CommitAsync(commit);
-
-        await database.CallAsync(operation, request);
-        await database.SettleAsync();
-
-        Assert.Contains("A stored item is damaged", Assert.Single(database.Log.Errors), StringComparison.Ordinal);
-        Assert.Empty(await database.Store.ReadBatchAsync(KeyRange.Of(Space.Jobs)));
-        Assert.Empty(await database.Store.ReadBatchAsync(KeyRange.Of(Space.Backups)));
-        Assert.Equal("""["Things"]""", (await database.CallAsync("ListTables", "{}"))["TableNames"]!.ToJsonString());
-        database.Log.Entries.Clear();
     }
 
     [Theory]
@@ -115,7 +91,7 @@ public sealed class JobRunnerTests
 
         public List<string> Finished { get; } = [];
 
-        public async ValueTask<TimeSpan> StepAsync(StoreEntry job)
+        public async ValueTask<TimeSpan> StepAsync(StoreEntry job, bool isSignalled)
         {
             if (StoreKey.NameOf(job.Key) == Failing) throw new InvalidOperationException("As the test asked.");
             var commit = new Commit();

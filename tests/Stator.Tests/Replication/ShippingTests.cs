@@ -107,9 +107,9 @@ public sealed class ShippingTests
         await database.CallAsync("UpdateTable", """{"TableName":"Items","SSESpecification":{"Enabled":true}}""");
 
         await database.WriteAsync(Regions[1], id: 1, n: 7);
-        await database.SettleAsync();
 
         Assert.Equal(Confidential.Sealed, Assert.Single(await KeysAsync(database, (await MembershipAsync(database)).Log.Id)).Value[0]);
+        await database.SettleAsync();
         Assert.Equal(7, (await database.ContentsAsync(Regions[0]))[1]);
     }
 

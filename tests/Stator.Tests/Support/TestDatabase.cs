@@ -101,6 +101,7 @@ internal sealed class TestDatabase : IAsyncDisposable
 internal sealed class InterceptedStore(IStore inner) : IStore
 {
     private long _keysScanned;
+    private long _calls;
 
     /// <summary>Runs before each commit. It may throw, or do something that should come between a write's read and its commit.</summary>
     public Func<Commit, Task>? BeforeCommit { get; set; }
@@ -111,7 +112,13 @@ internal sealed class InterceptedStore(IStore inner) : IStore
     /// <summary>Runs before each purge, and may hold it up.</summary>
     public Func<Space, Task>? BeforePurge { get; set; }
 
+    /// <summary>False for a second server's view of a store, which must stay open when that server stops.</summary>
+    public bool OwnsInner { get; init; } = true;
+
     public long KeysScanned => Interlocked.Read(ref _keysScanned);
+
+    /// <summary>How many reads, scans and commits there have been. On a shared store each is at least one round trip.</summary>
+    public long Calls => Interlocked.Read(ref _calls);
 
     public bool IsShared => inner.IsShared;
 
@@ -119,12 +126,12 @@ internal sealed class InterceptedStore(IStore inner) : IStore
 
     public int LogShardCount => inner.LogShardCount;
 
-    public ValueTask<byte[]?> GetAsync(byte[] key) => inner.GetAsync(key);
+    public ValueTask<byte[]?> GetAsync(byte[] key) => Counted().GetAsync(key);
 
-    public ValueTask<byte[]?[]> GetManyAsync(IReadOnlyList<byte[]> keys) => inner.GetManyAsync(keys);
+    public ValueTask<byte[]?[]> GetManyAsync(IReadOnlyList<byte[]> keys) => Counted().GetManyAsync(keys);
 
     public ValueTask ScanAsync(KeyRange range, ScanDirection direction, int limit, ScanVisitor visitor) =>
-        inner.ScanAsync(range, direction, limit, (key, value) => Interlocked.Increment(ref _keysScanned) > 0 && visitor(key, value));
+        Counted().ScanAsync(range, direction, limit, (key, value) => Interlocked.Increment(ref _keysScanned) > 0 && visitor(key, value));
 
     public IAsyncEnumerable<StoreEntry> ReadEverythingAsync() => inner.ReadEverythingAsync();
 
@@ -141,10 +148,16 @@ internal sealed class InterceptedStore(IStore inner) : IStore
     public async ValueTask<CommitResult> CommitAsync(Commit commit)
     {
         if (BeforeCommit is { } hook) await hook(commit);
-        var result = await inner.CommitAsync(commit);
+        var result = await Counted().CommitAsync(commit);
         if (AfterCommit is { } late) await late(commit);
         return result;
     }
 
-    public ValueTask DisposeAsync() => inner.DisposeAsync();
+    public ValueTask DisposeAsync() => OwnsInner ? inner.DisposeAsync() : default;
+
+    private IStore Counted()
+    {
+        Interlocked.Increment(ref _calls);
+        return inner;
+    }
 }

@@ -17,6 +17,9 @@ internal static class BackupErrors
 
     public static ApiException BeingCreated(string arn) => InUse($"Backup is being created: {arn}");
 
+    public static ApiException Failed(string name, string arn, string cause) =>
+        StoreErrors.Failed($"The backup {name} ({arn}) could not be made, and can only be deleted. {cause}");
+
     public static ApiException BeingRestored(string arn) => InUse($"Backup is being used to restore a table: {arn}");
 
     public static ApiException SystemBackupCannotBeDeleted() => Validation("Invalid Request: A SYSTEM backup cannot be deleted. It expires by itself");

@@ -26,6 +26,9 @@ internal static class TableErrors
 
     public static ApiException AlreadyExists(string table) => InUse($"Table already exists: {table}");
 
+    public static ApiException FillFailed(string table, string cause) =>
+        StoreErrors.Failed($"The table {table} could not be filled from its source, and can only be deleted. {cause}");
+
     public static ApiException BeingCreated(string table) => InUse($"Attempt to change a resource which is still in use: Table is being created: {table}");
 
     public static ApiException DeletionProtected() =>

@@ -46,8 +46,6 @@ internal static class TransferErrors
 
     public static ApiException BadNextToken() => Validation("Invalid NextToken");
 
-    public static TransferFailure NoBucketsFolderFailure() => new("S3NoSuchBucket", NoBuckets);
-
     public static TransferFailure NoSuchBucket(string bucket) =>
         new("S3NoSuchBucket", $"The specified bucket does not exist. Create the folder {bucket} under --s3-dir");
 
@@ -59,9 +57,11 @@ internal static class TransferErrors
 
     public static TransferFailure Link(string key) => AccessDenied($"The path {key} has a symbolic link, and Stator follows none in a bucket");
 
-    public static TransferFailure FileSystemFailed(string cause) => new("S3InternalError", cause);
+    public static TransferFailure UnusablePath(string cause) => new("S3InternalError", cause);
 
-    public static TransferFailure DamagedData() => new("InternalServerError", "The stored data is damaged or cannot be read. The server's log says where");
+    public static TransferFailure FileInPlaceOfFolder(string key) => UnusablePath($"The path {key} needs a folder where there is a file");
+
+    public static TransferFailure DamagedData(string cause) => new("InternalServerError", cause);
 
     public static TransferFailure BadItems(long count, string first) =>
         new("ItemValidationError", $"Some of the items failed validation checks and were not imported. The first of {count}: {first}");

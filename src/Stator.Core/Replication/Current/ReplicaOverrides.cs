@@ -25,7 +25,9 @@ internal sealed record ReplicaOverrides(string? KmsKeyId, TableClass? Class, Lis
     public static void WriteDescription(Utf8JsonWriter writer, TableDefinition replica, TableDefinition described)
     {
         writer.WriteString("RegionName", replica.Region);
-        writer.WriteEnum("ReplicaStatus", TableView.Of(replica).Status);
+        if (replica.FillFailure is null) writer.WriteEnum("ReplicaStatus", TableView.Of(replica).Status);
+        else writer.WriteString("ReplicaStatus", "CREATION_FAILED");
+        writer.WriteText("ReplicaStatusDescription", replica.FillFailure);
         writer.WriteString("ReplicaArn", replica.Arn);
         writer.WriteText("KMSMasterKeyId", replica.KmsKeyArn);
         CapacityDescription.WriteClass(writer, replica);

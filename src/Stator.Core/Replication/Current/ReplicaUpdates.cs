@@ -70,7 +70,8 @@ internal sealed class ReplicaUpdates(Roster roster, ReplicaBuilder builder, Fill
             }
 
             if (replica is null || globalTable?.Regions.Contains(region) != true) throw ReplicationErrors.NotAReplica();
-            if (replica.IsFilling) throw ReplicationErrors.ReplicaBeingCreated(region);
+            bool removesFailed = verb == Verb.Delete && replica.FillFailure is not null;
+            if (replica.IsFilling && !removesFailed) throw ReplicationErrors.ReplicaBeingCreated(region);
             if (verb == Verb.Update) change.Save(overrides.ApplyTo(replica, change.Now));
             else await DeleteAsync(replica, change);
         }
