@@ -26,7 +26,7 @@ internal sealed class Database : IAsyncDisposable
     /// <summary>For a store that is new. One that may hold data needs <see cref="OpenAsync"/>.</summary>
     public Database(IStore store, DatabaseOptions options)
     {
-        Engine = new Engine(options.MasterKey is { } key ? new EncryptingStore(store, key) : store, options);
+        Engine = new Engine(options.MasterKey is { } key ? new EncryptingStore(store, key, options.Time) : store, options);
         AddTableOperations(Engine);
         AddItemOperations(Engine);
         PartiQLFeature.AddTo(Engine);

@@ -15,6 +15,7 @@ internal sealed class BackupJob(IStore store, Catalog catalog, Snapshots snapsho
     {
         Backup backup = new(backups.NewArn(table, change.Now), name, BackupStatus.Creating, change.Now, Spaces.New(), table);
         backups.Save(change.Commit, backup);
+        if (table.KmsKeyArn is not null) change.EncryptedCopies.Add(backup.Items);
         Snapshot snapshot = await Snapshots.OpenAsync(change, table, instant: null);
         this.StartPromptly(change, backup.Items, new BackupProgress(backup.Arn, backup.Items, snapshot, stager.KeyOf(table)));
         return backup;

@@ -1,50 +1,60 @@
-using System.Collections.Concurrent;
 using System.Text.Json.Serialization;
 using Stator.Jobs;
+using Stator.Model;
 using Stator.Storage;
 using Stator.Tables;
 
 namespace Stator.Encryption;
 
-/// <summary>Encrypts or decrypts what a table stored before its setting changed: its items, its index entries and its log.</summary>
+/// <summary>Encrypts or decrypts what a table stored before its setting changed, and binds what format 1 sealed to its place.</summary>
 /// <remarks>
-/// New writes follow the setting from the commit that changed it. The job only relabels values, each under a precondition that
-/// it is unchanged, so it needs no locks and undoes no write.
+/// New writes follow the setting from the commit that changed it, since that also changes the table's version. So once the job has
+/// passed over a space, nothing plain or unbound is left in it, and its policy can refuse them.
 /// </remarks>
-internal sealed class ResealJob(IStore store, Catalog catalog) : Job<ResealProgress>("reseal", ResealJson.Default.ResealProgress)
+internal sealed class ResealJob(EncryptingStore store, Catalog catalog, Resealer resealer)
+    : Job<ResealProgress>("reseal", ResealJson.Default.ResealProgress)
 {
-    /// <summary>How long one step waits for a purge. This is real time even under a fake clock.</summary>
-    private static readonly TimeSpan PurgePollPeriod = TimeSpan.FromMilliseconds(20);
+    public static bool IsEncrypting(TableDefinition table) => table.Sealing is Sealing.Sealing or Sealing.Sealed;
 
-    /// <summary>By table: the purge that its job is waiting for, or that a job which has been replaced had begun.</summary>
-    private readonly ConcurrentDictionary<Space, Purge> _purges = [];
-
-    public static bool IsNeededFor(TableDefinition table) =>
-        !table.IsFilling && table.KmsKeyArn is not null != table.Sealing is Sealing.Sealing or Sealing.Sealed;
+    public async ValueTask<bool> IsNeededForAsync(TableDefinition table)
+    {
+        if (table.IsFilling) return false;
+        bool wantsEncryption = table.KmsKeyArn is not null;
+        if (wantsEncryption != IsEncrypting(table)) return true;
+        if (table.Sealing != Sealing.Sealed) return false;
+        foreach (Space space in EncryptedSpaces.WrittenBy(table))
+        {
+            if ((store.Policies.Find(space) ?? await store.Policies.ReadAsync(space)).Rule != SealRule.Sealed) return true;
+        }
+        return false;
+    }
 
     /// <summary>The table as it is while the job runs. The job replaces any earlier one, and starts with the change.</summary>
-    public TableDefinition StartFor(TableDefinition table, CatalogChange change)
+    public async ValueTask<TableDefinition> StartForAsync(TableDefinition table, CatalogChange change)
     {
-        string id = $"{(long)table.Id}";
-        Start(change.Commit, id, new ResealProgress(table.Region, table.Name, table.Id, [table.Id, .. table.Indexes.Select(index => index.Id), table.Log.Id]));
-        return table with { Sealing = table.KmsKeyArn is null ? Sealing.Unsealing : Sealing.Sealing };
+        bool encrypts = table.KmsKeyArn is not null;
+        Space[] spaces = encrypts ? EncryptedSpaces.WrittenBy(table) : EncryptedSpaces.OwnedBy(table);
+        foreach (Space space in encrypts ? spaces : [])
+        {
+            SealPolicy policy = await store.Policies.ReadAsync(space, change);
+            if (policy.Rule == SealRule.Optional) store.Policies.Save(change.Commit, policy.With(SealRule.Sealing));
+        }
+        Start(change.Commit, $"{(long)table.Id}", new ResealProgress(table.Region, table.Name, table.Id, spaces));
+        return table with { Sealing = encrypts ? Sealing.Sealing : Sealing.Unsealing };
     }
 
     protected override async ValueTask<TimeSpan> StepAsync(JobStep<ResealProgress> step)
     {
         ResealProgress progress = step.State;
         TableAddress address = new(progress.Region, progress.Table);
+        step.Subject = Arns.Table(progress.Region, progress.Table);
         if (progress.Spaces.Length > 0 && await catalog.FindAsync(address) is { } table && table.Definition.Id == progress.Id)
         {
-            Commit commit = new();
-            commit.Preconditions.Add(table.Version);
-            if (await RelabelBatchAsync(table.Definition, progress, commit) is not { } next) return TimeSpan.Zero;
-            step.Save(commit, next);
-            await store.CommitAsync(commit);
+            await ResealBatchAsync(step, table);
             return TimeSpan.Zero;
         }
 
-        _purges.TryRemove(progress.Id, out _);
+        Array.ForEach(progress.Spaces, resealer.Forget);
         return await catalog.ChangeAsync(async change =>
         {
             step.Finish(change.Commit);
@@ -56,41 +66,39 @@ internal sealed class ResealJob(IStore store, Catalog catalog) : Job<ResealProgr
         });
     }
 
-    /// <summary>Null while a finished space waits to be purged.</summary>
-    private async ValueTask<ResealProgress?> RelabelBatchAsync(TableDefinition table, ResealProgress progress, Commit commit)
+    private async ValueTask ResealBatchAsync(JobStep<ResealProgress> step, Table table)
     {
-        Space? key = table.Sealing == Sealing.Sealing ? table.Id : null;
-        KeyRange all = KeyRange.Of(progress.Spaces[0]);
-        List<StoreEntry> batch = await store.ReadBatchAsync(progress.After is null ? all : all.After(progress.After));
-        if (batch.Count == 0)
-        {
-            return key is null || await TryPurgeAsync(table, progress.Spaces[0]) ? progress with { Spaces = progress.Spaces[1..], After = null } : null;
-        }
+        ResealProgress progress = step.State;
+        Space space = progress.Spaces[0];
+        Commit commit = new();
+        commit.Preconditions.Add(table.Version);
+        ResealPosition? position = new(null, IsDone: true);
 
-        foreach (StoreEntry entry in batch.Where(entry => entry.Value.Length > 0 && Confidential.KeyOf(entry.Value) != key))
+        // An index may have been dropped since the job began.
+        if (EncryptedSpaces.WrittenBy(table.Definition).Contains(space))
         {
-            commit.Expect(entry.Key, entry.Value);
-            commit.Put(entry.Key, Confidential.Label(entry.Value, key));
+            SealPolicy policy = await store.Policies.ReadAsync(space);
+            if (table.Definition.Sealing == Sealing.Sealing && policy.Rule == SealRule.Optional)
+            {
+                await RestartAsync(table);
+                return;
+            }
+            position = await resealer.StageNextAsync(policy, progress.After, round: table.Definition.Version, commit);
         }
-        return progress with { After = batch[^1].Key };
+        if (position is not { } reached) return;
+
+        if (reached.IsDone) resealer.Forget(space);
+        step.Save(commit, progress with { Spaces = reached.IsDone ? progress.Spaces[1..] : progress.Spaces, After = reached.After });
+        await store.CommitAsStoredAsync(commit);
     }
 
-    /// <summary>A purge can take minutes, and other jobs must not wait for it. So it runs by itself, and steps only look in on it.</summary>
-    private async ValueTask<bool> TryPurgeAsync(TableDefinition table, Space space)
+    /// <summary>For a job that format 1 began: it left no policies, and what it has passed is unbound.</summary>
+    private async ValueTask RestartAsync(Table table) => await catalog.ChangeAsync(async change =>
     {
-        // Since a purge under an earlier definition, the table may have been in plain text again.
-        if (!_purges.TryGetValue(table.Id, out Purge? purge) || (purge.Space, purge.TableVersion) != (space, table.Version))
-        {
-            _purges[table.Id] = purge = new Purge(space, table.Version, store.PurgeAsync(space).AsTask());
-        }
-        await purge.Work.WaitAsync(PurgePollPeriod).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        if (!purge.Work.IsCompleted) return false;
-        _purges.TryRemove(table.Id, out _);
-        await purge.Work;
-        return true;
-    }
-
-    private sealed record Purge(Space Space, long TableVersion, Task Work);
+        TableDefinition? current = await change.FindAsync(TableAddress.Of(table.Definition));
+        bool isUnchanged = current?.Id == table.Definition.Id && current.Version == table.Definition.Version;
+        return isUnchanged ? change.Save(await StartForAsync(current!, change)) : null;
+    });
 }
 
 /// <param name="Id">Tells the table from a later one of the same name.</param>
@@ -100,4 +108,5 @@ internal sealed record ResealProgress(string Region, string Table, Space Id, Spa
 
 [JsonSourceGenerationOptions(DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull)]
 [JsonSerializable(typeof(ResealProgress))]
+[JsonSerializable(typeof(BackupResealProgress))]
 internal sealed partial class ResealJson : JsonSerializerContext;

@@ -83,14 +83,10 @@ internal sealed class Commit
         EarliestStamp = Math.Max(EarliestStamp, time);
     }
 
-    /// <summary>A copy in which each value that is written, appended or expected has been transformed.</summary>
-    public Commit WithValues(Func<byte[], byte[]> transform)
+    /// <summary>A copy without the preconditions, writes and appends, for a caller that transforms their values.</summary>
+    public Commit WithoutValues()
     {
-        KeyValue Transformed(KeyValue entry) => entry.Value is null ? entry : entry with { Value = transform(entry.Value) };
         Commit copy = new() { EarliestStamp = EarliestStamp };
-        copy.Preconditions.AddRange(Preconditions.Select(Transformed));
-        copy.Writes.AddRange(Writes.Select(Transformed));
-        copy.Appends.AddRange(Appends.Select(append => append with { Value = transform(append.Value) }));
         copy.DeletedRanges.AddRange(DeletedRanges);
         copy.DroppedSpaces.AddRange(DroppedSpaces);
         copy.Tallies.AddRange(Tallies);

@@ -33,11 +33,17 @@ internal enum Space : long
 
     /// <summary>Notes that a job has something new to do.</summary>
     JobSignals = 14,
+
+    /// <summary>For each space that holds encrypted values, its key's id and whether it may hold others.</summary>
+    SealPolicies = 15,
 }
 
 internal static class Spaces
 {
     private const long FirstAllocated = 1L << 32;
+
+    /// <summary>Whether the id is from <see cref="New"/>, and not one of the named ones.</summary>
+    public static bool IsAllocated(Space space) => (long)space >= FirstAllocated;
 
     /// <summary>An id that has never been used. It has 62 random bits, so that servers need no shared counter.</summary>
     public static Space New()

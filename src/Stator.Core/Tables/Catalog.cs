@@ -29,6 +29,9 @@ internal sealed partial class Catalog(IStore store, JobRunner jobs, TimeProvider
     /// <summary>Is told of each table that this process has made, by whichever operation, once it is stored.</summary>
     public event Action<TableDefinition>? TableCreated;
 
+    /// <summary>Sees every change once it has been edited, by whichever operation, and may add to it.</summary>
+    public Func<CatalogChange, ValueTask>? BeforeCommit { get; set; }
+
     /// <summary>The table's present definition, or null if there is no such table.</summary>
     public async ValueTask<Table?> FindAsync(TableAddress address)
     {
@@ -113,6 +116,7 @@ internal sealed partial class Catalog(IStore store, JobRunner jobs, TimeProvider
             try
             {
                 result = await edit(change);
+                if (BeforeCommit is { } amend) await amend(change);
             }
             catch (ApiException)
             {

@@ -22,7 +22,12 @@ internal sealed class CatalogChange(IStore store, Catalog catalog, DateTimeOffse
 
     public IEnumerable<TableAddress> Changed => _changed.Keys;
 
-    public IEnumerable<TableDefinition> Created => _changed.Values.OfType<TableDefinition>().Where(table => table.Version == 1);
+    /// <summary>New spaces that are to hold copies of an encrypted table's items, as a backup's does.</summary>
+    public List<Space> EncryptedCopies { get; } = [];
+
+    public IEnumerable<TableDefinition> Saved => _changed.Values.OfType<TableDefinition>();
+
+    public IEnumerable<TableDefinition> Created => Saved.Where(table => table.Version == 1);
 
     /// <summary>Reads any key, as it was before this change.</summary>
     public async ValueTask<byte[]?> ReadAsync(byte[] key)

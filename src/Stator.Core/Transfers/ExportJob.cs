@@ -21,6 +21,7 @@ internal sealed class ExportJob(Engine engine, TransferShelf<Export> exports) : 
             ? progress with { Snapshot = await Snapshots.OpenAsync(change, export.Table, instant) }
             : progress with { Changes = ChangeWindow.Open(change.Commit, export.Table.Log, export.Increment.From, export.Time) };
         exports.Add(change, export);
+        if (export.Table.KmsKeyArn is not null) change.EncryptedCopies.Add(progress.Staging);
         this.StartPromptly(change, progress.Staging, progress);
     }
 

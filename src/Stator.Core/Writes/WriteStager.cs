@@ -86,6 +86,11 @@ internal sealed class WriteStager(bool encrypts)
     /// <summary>A value that holds some of the write's item, labelled for encryption if its table is encrypted.</summary>
     public byte[] Labelled(ItemWrite write, byte[] value) => KeyOf(write.Table.Definition) is { } key ? Confidential.Label(value, key) : value;
 
-    /// <summary>The id of the key that the table's items are to be encrypted under, if any.</summary>
-    public Space? KeyOf(TableDefinition table) => encrypts && table.KmsKeyArn is not null ? table.Id : null;
+    /// <summary>The id to label the table's items with, if they are to be encrypted.</summary>
+    /// <exception cref="StoreException">Another server has encrypted the table, and would refuse what this one wrote without a key.</exception>
+    public Space? KeyOf(TableDefinition table)
+    {
+        if (!encrypts && table.Sealing is not null) throw StoreException.ToldToClient(EncryptionErrors.KeyMissing);
+        return encrypts && table.KmsKeyArn is not null ? table.Id : null;
+    }
 }

@@ -31,7 +31,7 @@ internal sealed class CheckCommand : Command
         ConsistencyCheck check;
         using (ProgressLine progress = new("Checking"))
         {
-            check = new ConsistencyCheck(key is null ? store : new EncryptingStore(store, key), Show, progress.Add);
+            check = new ConsistencyCheck(key is null ? store : new EncryptingStore(store, key, TimeProvider.System), Show, progress.Add);
             await check.RunAsync();
         }
         Console.WriteLine($"Checked {check.Tables:N0} tables and {check.Items:N0} items: {(check.Problems == 0 ? "no" : $"{check.Problems:N0}")} problems.");

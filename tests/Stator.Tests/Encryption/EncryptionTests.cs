@@ -137,7 +137,7 @@ public sealed class EncryptionTests
 
         var answer = await database.SendAsync("GetItem", """{"TableName":"Things","Key":{"pk":{"N":"0"}}}""");
 
-        Assert.Equal((500, "A stored value does not decrypt: it is damaged, or was encrypted under another key."), (answer.Status, answer.Message));
+        Assert.Equal((500, "A stored value does not decrypt: it is damaged, or was encrypted for another place or key."), (answer.Status, answer.Message));
         database.Log.Entries.Clear();
     }
 

@@ -108,7 +108,7 @@ public sealed class ShippingTests
 
         await database.WriteAsync(Regions[1], id: 1, n: 7);
 
-        Assert.Equal(Confidential.Sealed, Assert.Single(await KeysAsync(database, (await MembershipAsync(database)).Log.Id)).Value[0]);
+        Assert.Equal(Confidential.SealedAppend, Assert.Single(await KeysAsync(database, (await MembershipAsync(database)).Log.Id)).Value[0]);
         await database.SettleAsync();
         Assert.Equal(7, (await database.ContentsAsync(Regions[0]))[1]);
     }

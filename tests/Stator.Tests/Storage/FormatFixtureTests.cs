@@ -10,6 +10,7 @@ namespace Stator.Tests.Storage;
 /// Data of every format version still opens, whole. Each folder <c>tests/fixtures/format-N</c> has a data folder and a dump that
 /// its <c>write.txt</c> produced at that version, and a <c>read.txt</c> with the answers that they must give for ever.
 /// </summary>
+/// <remarks>Each job that its <c>interrupted.txt</c> starts is stopped after one step. <c>buckets</c> has the files that it imports.</remarks>
 public sealed class FormatFixtureTests
 {
     private static readonly MasterKey Key = new([.. Enumerable.Range(0, MasterKey.Bytes).Select(value => (byte)value)]);
@@ -23,16 +24,17 @@ public sealed class FormatFixtureTests
     public async Task A_data_folder_opens_with_all_that_it_held(int version)
     {
         using var folder = new TemporaryFolder();
-        if (!Directory.Exists(PathOf(version, "data")) && version == StoreFormat.Version) await WriteFixtureAsync(folder.Path, version);
+        await WriteIfMissingAsync(version);
         CopyData(PathOf(version, "data"), folder.Path);
 
-        await RunAsync(StorageIn(folder.Path), PathOf(version, "read.txt"));
+        await RunAsync(StorageIn(folder.Path), version, database => ScriptRun.VerifyAsync(database, PathOf(version, "read.txt")));
     }
 
     [Theory]
     [MemberData(nameof(VersionsAndStores))]
     public async Task A_dump_loads_into_any_store_with_all_that_it_held(int version, StoreKind kind)
     {
+        await WriteIfMissingAsync(version);
         var storage = await TestStorage.CreateAsync(kind);
         await using (var store = await storage.OpenAsync())
         {
@@ -40,7 +42,7 @@ public sealed class FormatFixtureTests
             await new DumpLoader(store).LoadAsync(DumpFile.Read(dump), checksum: []);
         }
 
-        await RunAsync(storage, PathOf(version, "read.txt"));
+        await RunAsync(storage, version, database => ScriptRun.VerifyAsync(database, PathOf(version, "read.txt")));
     }
 
     [Fact]
@@ -69,24 +71,47 @@ public sealed class FormatFixtureTests
 
     private static TestStorage StorageIn(string folder) => new(() => new(RocksDbStore.Open(folder)), [], () => default);
 
-    private static async Task RunAsync(TestStorage storage, string script)
+    private static async Task RunAsync(TestStorage storage, int version, Func<TestDatabase, Task> run)
     {
-        await using var database = await TestDatabase.OpenAsync(storage, options => options with { MasterKey = Key });
-        await ScriptRun.VerifyAsync(database, script);
+        using var buckets = new TemporaryFolder();
+        if (Directory.Exists(PathOf(version, "buckets"))) CopyData(PathOf(version, "buckets"), buckets.Path);
+        await using var database = await TestDatabase.OpenAsync(storage, options => options with { MasterKey = Key, BucketsFolder = buckets.Path });
+        await run(database);
 
         List<string> problems = [];
         await new ConsistencyCheck(database.Database.Engine.Store, problems.Add, _ => { }).RunAsync();
         Assert.Empty(problems);
     }
 
-    private static async Task WriteFixtureAsync(string folder, int version)
+    private static async Task WriteIfMissingAsync(int version)
     {
-        await RunAsync(StorageIn(folder), PathOf(version, "write.txt"));
-        CopyData(folder, PathOf(version, "data"));
-        await using var store = RocksDbStore.Open(folder);
+        if (version != StoreFormat.Version || Directory.Exists(PathOf(version, "data"))) return;
+        using var folder = new TemporaryFolder();
+        await RunAsync(StorageIn(folder.Path), version, async database =>
+        {
+            await ScriptRun.VerifyAsync(database, PathOf(version, "write.txt"));
+            StopJobsAfterOneStep(database);
+            await ScriptRun.VerifyAsync(database, PathOf(version, "interrupted.txt"));
+            database.Log.Entries.Clear();
+        });
+
+        CopyData(folder.Path, PathOf(version, "data"));
+        await using var store = RocksDbStore.Open(folder.Path);
         await using var dump = File.Create(PathOf(version, "dump"));
         await DumpFile.WriteAsync(dump, store.ReadEverythingAsync());
-        Assert.Fail($"Wrote the fixture for format {version}. Commit it, and never write it again.");
+        Assert.Fail($"Wrote the fixture for format {version}. Commit it, and never write it again once the format is released.");
+    }
+
+    /// <summary>A step's commit is the one that expects its job's progress.</summary>
+    private static void StopJobsAfterOneStep(TestDatabase database)
+    {
+        HashSet<string> stepped = [];
+        database.Store.BeforeCommit = commit =>
+        {
+            var jobs = commit.Preconditions.Where(expected => StoreKey.SpaceOf(expected.Key) == Space.Jobs && expected.Value is not null);
+            bool isFirstStep = jobs.All(job => stepped.Add(StoreKey.NameOf(job.Key)));
+            return isFirstStep ? Task.CompletedTask : throw new StoreException("The test has stopped this job.") { IsTransient = true };
+        };
     }
 
     /// <summary>RocksDB's text log and its copy of the options are no part of the data.</summary>

@@ -1,0 +1,22 @@
+using Stator.Backups;
+using Stator.Replication;
+using Stator.Storage;
+using Stator.Tables;
+
+namespace Stator.Encryption;
+
+/// <summary>Finds the spaces that hold the data of tables.</summary>
+internal static class EncryptedSpaces
+{
+    /// <summary>The spaces of a table's items, index entries and log.</summary>
+    public static Space[] OwnedBy(TableDefinition table) => [table.Id, .. table.Indexes.Select(index => index.Id), table.Log.Id];
+
+    /// <summary>Those, and its global table's log. That stays sealed once it is, since another replica may still need it so.</summary>
+    public static Space[] WrittenBy(TableDefinition table) =>
+        Membership.Of(table) is { } membership ? [.. OwnedBy(table), membership.Log.Id] : OwnedBy(table);
+
+    /// <summary>Every backup, with its stored description.</summary>
+    public static IAsyncEnumerable<(StoreEntry Stored, Backup Backup)> BackupsAsync(IStore store) =>
+        store.ReadAllAsync(KeyRange.StartingWith(StoreKey.Named(Space.Backups, "")))
+            .Select(entry => (entry, BackupJson.Default.Backup.Parse(entry.Value)));
+}
