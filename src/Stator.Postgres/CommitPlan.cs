@@ -74,7 +74,12 @@ internal sealed class CommitPlan
             _tallies.Add((_commitCount, tally));
         }
         if (commit.Appends.Count > 0) Append(commit);
-        foreach (Bucket bucket in BucketsToConfirm(commit)) _steps.Add(Step.In(bucket, "confirm"));
+        foreach (Bucket bucket in BucketsToConfirm(commit))
+        {
+            // Taking a lock is what brings a worker into the transaction, with its settings.
+            _locks.AddSpace(bucket, Space.StoreState, exclusive: false);
+            _steps.Add(Step.In(bucket, "confirm"));
+        }
         _steps.Add(new Step("end"));
     }
 

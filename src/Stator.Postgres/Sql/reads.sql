@@ -1,22 +1,12 @@
 -- The reads of entries. On Citus each statement names one slot, so that it goes to one worker. Elsewhere bucket_slot is null.
 
-CREATE OR REPLACE FUNCTION begin_reading(server_format integer) RETURNS void
-LANGUAGE plpgsql AS $$
-BEGIN
-    PERFORM begin_call(server_format), require_durable_state();
-    IF has_citus() THEN
-        -- One statement needs no transaction on its worker, which would cost two more round trips.
-        PERFORM set_config('citus.function_opens_transaction_block', 'off', true);
-    END IF;
-END $$;
-
 -- The keys that exist, by their place among those wanted, from 1. One statement on one node sees one instant.
 CREATE OR REPLACE FUNCTION read_keys(schema_path text, server_format integer, bucket_slot integer, heads bytea[], digests bytea[])
 RETURNS TABLE (found_place bigint, found_value bytea)
 LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM set_config('search_path', schema_path, true);
-    PERFORM begin_reading(server_format);
+    PERFORM begin_call(server_format), require_durable_state();
     RETURN QUERY
         SELECT place, value FROM unnest(heads, digests) WITH ORDINALITY AS wanted (head, digest, place) JOIN entries USING (head, digest)
         WHERE bucket_slot IS NULL OR slot = bucket_slot;
@@ -63,7 +53,7 @@ BEGIN
             LANGUAGE plpgsql AS $body$
             BEGIN
                 PERFORM set_config('search_path', schema_path, true);
-                PERFORM begin_reading(server_format);
+                PERFORM begin_call(server_format), require_durable_state();
                 RETURN QUERY
                     SELECT head || tail, value FROM (
                         SELECT head, tail, value, sum(length(value)) OVER (ORDER BY %2$s ROWS UNBOUNDED PRECEDING) - length(value) AS bytes_before
@@ -85,6 +75,6 @@ CREATE OR REPLACE FUNCTION find_head(schema_path text, server_format integer, st
 LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM set_config('search_path', schema_path, true);
-    PERFORM begin_reading(server_format);
+    PERFORM begin_call(server_format), require_durable_state();
     RETURN QUERY SELECT head FROM entries WHERE head >= start_head AND head < end_head ORDER BY head OFFSET keys_before LIMIT 1;
 END $$;

@@ -49,7 +49,6 @@ BEGIN
     IF has_citus() THEN
         -- Citus passes on a worker's warning about a commit as a debug message.
         SET LOCAL client_min_messages = debug1;
-        SET LOCAL citus.select_opens_transaction_block = on;
         SET LOCAL citus.propagate_set_commands = 'local';
         SET LOCAL synchronous_commit = on;
         EXECUTE format('SET LOCAL lock_timeout = %s', lock_timeout_ms);
@@ -68,6 +67,12 @@ DECLARE
     run_numbers integer[];
     run_modes boolean[];
 BEGIN
+    -- Within a procedure Citus ends a plain query's transaction on the worker at once, and its locks with it. Once a query has asked
+    -- to lock rows, even none, it keeps them all open.
+    IF has_citus() THEN
+        PERFORM FROM slots WHERE slot = lock_slots[1] LIMIT 0 FOR KEY SHARE;
+    END IF;
+
     FOR run_end IN 1..cardinality(lock_slots) LOOP
         CONTINUE WHEN lock_slots[run_end + 1] = lock_slots[run_end];
         run_slot := lock_slots[run_end];

@@ -24,22 +24,28 @@ internal sealed class PostgresCluster : IAsyncDisposable
 
     private PostgresCluster()
     {
-        using (var probe = new TcpListener(IPAddress.Loopback, 0))
-        {
-            probe.Start();
-            Port = ((IPEndPoint)probe.LocalEndpoint).Port;
-        }
-
         // Its input closes when the cluster is disposed or this process dies.
         _janitor = Start("sh", "-c", """trap '' INT TERM HUP PIPE; read -r _; "$0" stop -m immediate -D "$1"; rm -rf "$1" """, Program("pg_ctl"), _folder);
     }
 
-    public int Port { get; }
+    public int Port { get; } = FreePort();
+
+    public string Folder => _folder;
 
     public string Connection => ConnectionTo(this);
 
-    public static string ConnectionTo(params PostgresCluster[] hosts) =>
-        $"Host={string.Join(',', hosts.Select(host => $"127.0.0.1:{host.Port}"))};Username={User};Password={Password};Database=postgres";
+    public static string ConnectionTo(params PostgresCluster[] hosts) => ConnectionToPorts([.. hosts.Select(host => host.Port)]);
+
+    /// <summary>For ports on loopback that lead to such clusters.</summary>
+    public static string ConnectionToPorts(params int[] ports) =>
+        $"Host={string.Join(',', ports.Select(port => $"127.0.0.1:{port}"))};Username={User};Password={Password};Database=postgres";
+
+    public static int FreePort()
+    {
+        using var probe = new TcpListener(IPAddress.Loopback, 0);
+        probe.Start();
+        return ((IPEndPoint)probe.LocalEndpoint).Port;
+    }
 
     /// <summary>Skips the test if <c>TEST_STORES</c> leaves PostgreSQL out.</summary>
     public static void RequireChosen() => Assert.SkipUnless(TestStorage.Chosen.Contains(StoreKind.Postgres), "TEST_STORES leaves out Postgres.");
@@ -65,6 +71,11 @@ internal sealed class PostgresCluster : IAsyncDisposable
         return cluster;
     }
 
+    /// <summary>One schema of such a cluster, as SQL.</summary>
+    public static Task<string> DumpAsync(string connection, string schema) => RunAsync(
+        Program("pg_dump"), "-h", "127.0.0.1", "-p", connection.Split("127.0.0.1:")[1].Split(';')[0], "-U", User, "-d", "postgres",
+        "--schema", schema, "--inserts", "--no-owner", "--no-unlogged-table-data");
+
     /// <summary>A streaming copy of this cluster. Once promoted, it waits for no standby of its own.</summary>
     public async Task<PostgresCluster> StartStandbyAsync()
     {
@@ -80,6 +91,15 @@ internal sealed class PostgresCluster : IAsyncDisposable
 
     /// <summary>Ends every process at once, with no checkpoint, so that the next start has to recover.</summary>
     public Task CrashAsync() => ControlAsync("stop", "-m", "immediate");
+
+    /// <param name="mode">One of <c>pg_ctl</c>'s ways to shut down.</param>
+    public async Task RestartAsync(string mode)
+    {
+        await ControlAsync("stop", "-m", mode);
+        await StartAsync();
+    }
+
+    public Task<string> ReadLogAsync() => File.ReadAllTextAsync(Path.Combine(_folder, "log"));
 
     public Task PromoteAsync() => ControlAsync("promote");
 
@@ -101,7 +121,8 @@ internal sealed class PostgresCluster : IAsyncDisposable
 
     private static string Program(string name) => Path.Combine(Programs!, name);
 
-    private static Process Start(params string[] command)
+    /// <summary>Starts a program as the user that clusters run as.</summary>
+    public static Process Start(params string[] command)
     {
         command = [.. AsOrdinaryUser, .. command];
         return Process.Start(new ProcessStartInfo(command[0], command[1..])
@@ -114,12 +135,13 @@ internal sealed class PostgresCluster : IAsyncDisposable
         })!;
     }
 
-    private static async Task RunAsync(params string[] command)
+    private static async Task<string> RunAsync(params string[] command)
     {
         using var process = Start(command);
         string[] output = await Task.WhenAll(process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
         await process.WaitForExitAsync();
         Assert.True(process.ExitCode == 0, $"{string.Join(' ', command)} failed: {string.Concat(output)}");
+        return output[0];
     }
 
     /// <remarks>Only processes crash in these tests, never the machine, so nothing needs to reach the disk.</remarks>
@@ -129,5 +151,5 @@ internal sealed class PostgresCluster : IAsyncDisposable
         await StartAsync();
     }
 
-    private Task ControlAsync(params string[] arguments) => RunAsync([Program("pg_ctl"), "--wait", "--timeout=120", "-D", _folder, .. arguments]);
+    private Task<string> ControlAsync(params string[] arguments) => RunAsync([Program("pg_ctl"), "--wait", "--timeout=120", "-D", _folder, .. arguments]);
 }

@@ -24,7 +24,7 @@ public sealed class PostgresStoreTests : IAsyncLifetime
     [Fact]
     public async Task Servers_that_start_together_make_one_schema_whatever_its_name()
     {
-        await OpenAsync(count: 6, namePrefix: "Test \"x\"; drop--");
+        await OpenAsync(count: 6, namePrefix: "T \"x'\\; $$--");
 
         await CommitAsync(_stores[0], commit => commit.Put(Key(0), [1]));
 
@@ -35,8 +35,9 @@ public sealed class PostgresStoreTests : IAsyncLifetime
     [Fact]
     public async Task A_later_format_is_refused()
     {
-        await OpenAsync(count: 1);
-        await _schema!.QueryAsync<int>("UPDATE store_format SET version = version + 1");
+        _schema = await TestSchema.CreateAsync();
+        await (await _schema.OpenAsync()).DisposeAsync();
+        await _schema.QueryAsync<int>("UPDATE store_format SET version = version + 1");
 
         var failure = await Assert.ThrowsAsync<StoreException>(_schema.OpenAsync);
 
@@ -171,6 +172,46 @@ public sealed class PostgresStoreTests : IAsyncLifetime
         Assert.Equal([.. keys, CommitStage.UsageKey(_space)], entries.Select(entry => entry.Key));
         Assert.All(entries[..^1], entry => Assert.Equal([1], entry.Value));
         Assert.Equal(new Usage(1, 0), CommitStage.ReadUsage(entries[^1].Value));
+    }
+
+    [Fact]
+    public async Task Commits_cost_no_more_as_an_open_snapshot_keeps_old_rows()
+    {
+        const int Commits = 6000;
+        await OpenAsync(count: 1);
+        Assert.SkipWhen(_stores[0].IsDistributed, "The statistics are on the workers.");
+        byte[] shard = StoreKey.Of(_space, 0, []);
+        await using var dump = await Sql.ConnectAsync(_schema!.Connection);
+        await dump.ValueAsync<long>("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT count(*) FROM slots");
+
+        var results = await Task.WhenAll(Enumerable.Range(0, Commits).Select(_ => CommitAsync(_stores[0], commit => commit.Append(shard, [1], time: 1))));
+        for (int i = 0; i < 1000; i++) await CommitAsync(_stores[0], commit => commit.Tally(shard, new Usage(1, 2)));
+        Assert.Equal(Enumerable.Range(1, Commits).Select(stamp => (long)stamp), results.Select(result => result.Stamp));
+        Assert.Equal(new Usage(1000, 2000), await _stores[0].UsageAsync(_space));
+
+        // A session reports its statistics at the latest when it ends.
+        await _stores[0].DisposeAsync();
+        _stores = [];
+        const string Changes = "SELECT (n_tup_ins + n_tup_upd) FROM pg_stat_user_tables WHERE relid = 'log_ends'::regclass";
+        await ServerProcess.EventuallyAsync(async () => await _schema.QueryAsync<long>(Changes) == Commits, "the statistics arrive");
+        Assert.InRange(await _schema.QueryAsync<long>("SELECT idx_tup_read FROM pg_stat_user_indexes WHERE relid = 'log_ends'::regclass"), 1, 6 * Commits);
+        Assert.InRange(await _schema.QueryAsync<long>("SELECT sum(generation)::bigint FROM tallies"), 8, 16);
+    }
+
+    [Fact]
+    public async Task A_commit_is_synchronous_on_the_node_that_has_its_rows_whatever_the_defaults()
+    {
+        _schema = await TestSchema.CreateAsync();
+        var address = PostgresAddress.Parse($"{_schema.Connection};Options=-c synchronous_commit=off -c default_transaction_isolation=serializable");
+        _stores = [await PostgresStore.OpenAsync(address, _ => { })];
+
+        // Citus checks a constraint on the worker.
+        await _schema.QueryAsync<object>(
+            "ALTER TABLE entries ADD CONSTRAINT settings CHECK "
+            + "(current_setting('synchronous_commit') = 'on' AND current_setting('transaction_isolation') = 'read committed')");
+
+        await CommitAsync(_stores[0], commit => commit.Put(Key(0), [1]));
+        Assert.Equal([1], await _stores[0].GetAsync(Key(0)));
     }
 
     private static Task<CommitResult> TryCommitAsync(PostgresStore store, Action<Commit> fill)
