@@ -25,10 +25,26 @@ internal sealed class DataFolder : IDisposable
 
     public string RocksDbPath => Path.Combine(Location, "stator-rocksdb");
 
+    public string ReservePath => Path.Combine(Location, "stator-reserve");
+
     public bool IsNew => _formatFile.Length == 0;
 
-    /// <summary>The size of RocksDB's write-ahead logs.</summary>
-    public long LogBytes => Directory.Exists(RocksDbPath) ? new DirectoryInfo(RocksDbPath).EnumerateFiles("*.log").Sum(log => log.Length) : 0;
+    /// <summary>RocksDB's write-ahead logs, oldest first.</summary>
+    public IEnumerable<FileInfo> Logs => RocksDbFiles("*.log").OrderBy(log => log.Name.Length).ThenBy(log => log.Name, StringComparer.Ordinal);
+
+    /// <summary>The manifest that RocksDB will read, or null if it is not there.</summary>
+    public string? ManifestPath
+    {
+        get
+        {
+            string? name = RocksDbFiles("CURRENT").Select(current => File.ReadAllText(current.FullName).TrimEnd()).FirstOrDefault();
+            return RocksDbFiles("MANIFEST-*").FirstOrDefault(manifest => manifest.Name == name)?.FullName;
+        }
+    }
+
+    private long LogBytes => Logs.Sum(log => log.Length);
+
+    private bool HoldsWrites => RocksDbFiles("*.sst").Any() || LogBytes > 0;
 
     public static bool HoldsDatabase(string path) => File.Exists(Path.Combine(path, FormatFileName));
 
@@ -40,8 +56,16 @@ internal sealed class DataFolder : IDisposable
         DataFolder folder = new(path, Lock(path));
         try
         {
+            folder.UndoUnfinishedCreation();
             if (!folder.IsNew) folder.CheckFormat();
+            // One that a crash has left gives recovery its room.
+            if (File.Exists(folder.ReservePath)) File.Delete(folder.ReservePath);
             return folder;
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        {
+            folder.Dispose();
+            throw Unwritable(path, failure);
         }
         catch
         {
@@ -59,6 +83,8 @@ internal sealed class DataFolder : IDisposable
     {
         try
         {
+            // The names come first, so that a version always means that the database is there.
+            if (IsNew) DirectorySync.FlushWithAncestors(Location);
             _formatFile.Position = 0;
             _formatFile.Write(Encoding.ASCII.GetBytes($"{StoreFormat.Version}\n"));
             _formatFile.Flush(flushToDisk: true);
@@ -89,7 +115,7 @@ internal sealed class DataFolder : IDisposable
             using FileStream probe = new(Path.Combine(RocksDbPath, "probe"), FileMode.Create, FileAccess.Write, FileShare.None, 0, FileOptions.DeleteOnClose);
             probe.WriteByte(0);
             probe.Flush(flushToDisk: true);
-            return new DriveInfo(Location).AvailableFreeSpace >= LogBytes + SpareBytes;
+            return TryMeasureDisk()?.Free >= LogBytes + SpareBytes;
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
@@ -97,7 +123,28 @@ internal sealed class DataFolder : IDisposable
         }
     }
 
+    public (long Free, long Capacity)? TryMeasureDisk() => TryMeasure(() =>
+    {
+        DriveInfo disk = new(Location);
+        return (disk.AvailableFreeSpace, disk.TotalSize);
+    });
+
+    public long? TryMeasureFiles() => TryMeasure(() => RocksDbFiles("*").Sum(file => file.Exists ? file.Length : 0));
+
     public void Dispose() => _formatFile.Dispose();
+
+    private static T? TryMeasure<T>(Func<T> measure)
+        where T : struct
+    {
+        try
+        {
+            return measure();
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        {
+            return null;
+        }
+    }
 
     private static FileStream Lock(string path)
     {
@@ -123,11 +170,27 @@ internal sealed class DataFolder : IDisposable
         $"The data folder {path} cannot be written ({cause.Message.TrimEnd('.')}). Fix its permissions, or choose another with --data.",
         cause);
 
-    private void CheckFormat()
+    private IEnumerable<FileInfo> RocksDbFiles(string pattern) =>
+        Directory.Exists(RocksDbPath) ? new DirectoryInfo(RocksDbPath).EnumerateFiles(pattern) : [];
+
+    /// <summary>A power cut in the first start can leave any part of the database and a torn version, but no write.</summary>
+    private void UndoUnfinishedCreation()
+    {
+        if (ReadVersion() is not null || !Directory.Exists(RocksDbPath) || HoldsWrites) return;
+        _formatFile.SetLength(0);
+        Directory.Delete(RocksDbPath, recursive: true);
+    }
+
+    private int? ReadVersion()
     {
         byte[] text = new byte[MaxFormatFileBytes];
-        int length = _formatFile.ReadAtLeast(text, text.Length, throwOnEndOfStream: false);
-        if (!int.TryParse(text.AsSpan(0, length), CultureInfo.InvariantCulture, out int version) || version < 1)
+        int length = RandomAccess.Read(_formatFile.SafeFileHandle, text, fileOffset: 0);
+        return int.TryParse(text.AsSpan(0, length), CultureInfo.InvariantCulture, out int version) && version >= 1 ? version : null;
+    }
+
+    private void CheckFormat()
+    {
+        if (ReadVersion() is not int version)
         {
             throw new StoreException($"The file {FormatFileName} in {Location} holds no format version. Restore it from a copy of the folder.");
         }

@@ -1,3 +1,4 @@
+using Stator.Model;
 using Stator.Storage;
 
 namespace Stator.RocksDb;
@@ -25,15 +26,24 @@ internal sealed class GroupCommitter : IAsyncDisposable
 
     private readonly Queue<PendingCommit> _queue = new();
     private readonly OpenDatabase _database;
+    private readonly DiskMetrics _metrics;
     private readonly CommitStage _stage;
     private readonly Task _writer;
     private bool _closed;
 
-    public GroupCommitter(OpenDatabase database)
+    public GroupCommitter(OpenDatabase database, DiskMetrics metrics)
     {
-        _database = database;
+        (_database, _metrics) = (database, metrics);
         _stage = new CommitStage(database.Read);
         _writer = Task.Factory.StartNew(WriteUntilClosed, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    }
+
+    public int QueuedCommits
+    {
+        get
+        {
+            lock (_queue) return _queue.Count;
+        }
     }
 
     public Task<CommitResult> CommitAsync(Commit commit)
@@ -89,8 +99,15 @@ internal sealed class GroupCommitter : IAsyncDisposable
         try
         {
             _database.RequireWritable();
-            foreach (PendingCommit pending in group) pending.Result = _stage.Add(pending.Commit);
-            _database.WriteAndSync(_stage);
+            bool isFull = _database.Reserve.IsFull;
+            foreach (PendingCommit pending in group) Stage(pending, isFull);
+            if (!group.Exists(static pending => pending.Result.Applied)) return true;
+
+            Dictionary<byte[], byte[]?> writes = _stage.FinishWrites();
+            // Only a real write and sync can show a commit without changes that the disk takes them.
+            if (writes.Count == 0 && _stage.DeletedRanges.Count == 0) writes[LocalKeys.Probe] = [];
+            _database.WriteAndSync(writes, _stage.DeletedRanges);
+            _metrics.CountGroup(group.Count);
             return true;
         }
         catch (Exception failure)
@@ -102,6 +119,15 @@ internal sealed class GroupCommitter : IAsyncDisposable
         {
             _stage.Clear();
         }
+    }
+
+    private void Stage(PendingCommit pending, bool isDiskFull)
+    {
+        Invariant.Require(!pending.Task.IsCompleted, "A commit completes only after its sync.");
+        pending.IsRefused = isDiskFull && !DiskReserve.IsTakenWhenFull(pending.Commit);
+        if (pending.IsRefused) return;
+        pending.Result = _stage.Add(pending.Commit);
+        if (pending.Result.Applied) _database.NoteDeletions(pending.Commit);
     }
 
     private static void Answer(List<PendingCommit> group)
@@ -116,7 +142,11 @@ internal sealed class GroupCommitter : IAsyncDisposable
     /// <summary>Runs what waits for the commits, one after another.</summary>
     private static void Complete(IEnumerable<PendingCommit> commits)
     {
-        foreach (PendingCommit pending in commits) pending.SetResult(pending.Result);
+        foreach (PendingCommit pending in commits)
+        {
+            if (pending.IsRefused) pending.SetException(OpenDatabase.NoRoom());
+            else pending.SetResult(pending.Result);
+        }
     }
 
     private sealed class PendingCommit(Commit commit) : TaskCompletionSource<CommitResult>
@@ -124,5 +154,7 @@ internal sealed class GroupCommitter : IAsyncDisposable
         public Commit Commit => commit;
 
         public CommitResult Result { get; set; }
+
+        public bool IsRefused { get; set; }
     }
 }

@@ -162,4 +162,75 @@ internal static partial class Native
 
     [LibraryImport(Library)]
     public static partial void rocksdb_write(DatabaseHandle database, nint options, nint batch, ref nint error);
+
+    [LibraryImport(Library)]
+    public static partial nint rocksdb_writebatch_data(nint batch, out nuint length);
+
+    [LibraryImport(Library)]
+    public static partial void rocksdb_readoptions_set_max_skippable_internal_keys(nint options, ulong count);
+
+    [LibraryImport(Library)]
+    public static partial void rocksdb_disable_manual_compaction(DatabaseHandle database);
+
+    [LibraryImport(Library)]
+    public static partial void rocksdb_delete_file_in_range(
+        DatabaseHandle database, ReadOnlySpan<byte> start, nuint startLength, ReadOnlySpan<byte> end, nuint endLength, ref nint error);
+
+    [LibraryImport(Library)]
+    public static partial nint rocksdb_size_approximation_options_create();
+
+    [LibraryImport(Library)]
+    public static partial void rocksdb_size_approximation_options_destroy(nint options);
+
+    [LibraryImport(Library)]
+    public static partial void rocksdb_size_approximation_options_set_include_memtables(nint options, byte include);
+
+    [LibraryImport(Library)]
+    public static partial void rocksdb_approximate_sizes_with_options(
+        DatabaseHandle database,
+        nint options,
+        int ranges,
+        ReadOnlySpan<nint> starts,
+        ReadOnlySpan<nuint> startLengths,
+        ReadOnlySpan<nint> ends,
+        ReadOnlySpan<nuint> endLengths,
+        out ulong bytes,
+        ref nint error);
+
+    [LibraryImport(Library)]
+    public static partial nint rocksdb_livefiles(DatabaseHandle database);
+
+    [LibraryImport(Library)]
+    public static partial void rocksdb_livefiles_destroy(nint files);
+
+    [LibraryImport(Library)]
+    public static partial int rocksdb_livefiles_count(nint files);
+
+    [LibraryImport(Library)]
+    public static partial nint rocksdb_livefiles_name(nint files, int index);
+
+    [LibraryImport(Library)]
+    public static partial int rocksdb_livefiles_level(nint files, int index);
+
+    [LibraryImport(Library)]
+    public static partial nuint rocksdb_livefiles_size(nint files, int index);
+
+    [LibraryImport(Library)]
+    public static partial nint rocksdb_livefiles_smallestkey(nint files, int index, out nuint length);
+
+    [LibraryImport(Library)]
+    public static partial nint rocksdb_livefiles_largestkey(nint files, int index, out nuint length);
+
+    [LibraryImport(Library)]
+    public static partial void rocksdb_set_perf_level(int level);
+
+    [LibraryImport(Library)]
+    public static partial nint rocksdb_perfcontext_create();
+
+    [LibraryImport(Library)]
+    [SuppressGCTransition]
+    public static partial ulong rocksdb_perfcontext_metric(nint context, int counter);
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial void rocksdb_options_set_wal_dir(nint options, string path);
 }

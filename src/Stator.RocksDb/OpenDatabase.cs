@@ -1,3 +1,4 @@
+using Stator.Model;
 using Stator.Storage;
 
 namespace Stator.RocksDb;
@@ -6,30 +7,36 @@ namespace Stator.RocksDb;
 /// <remarks>
 /// After a write or sync fails RocksDB refuses all others, and its C API has no call to resume. Reads go on from the open
 /// database until the disk works again, and wait only for the reopening itself. Only the writing thread calls
-/// <see cref="WriteAndSync"/> and <see cref="RequireWritable"/>.
+/// <see cref="RequireWritable"/>, <see cref="NoteDeletions"/> and <see cref="WriteAndSync"/>.
 /// </remarks>
 internal sealed class OpenDatabase : IDisposable
 {
     private const int RecoveryPeriodMilliseconds = 1000;
 
     private readonly DataFolder _folder;
-    private readonly string _options;
+    private readonly DiskMetrics _metrics;
     private readonly Watermark _watermark;
+    private readonly Recovery _recovery;
+    private readonly Func<byte[], byte[]?> _read;
     private volatile Task<DatabaseHandle> _handle;
     private volatile bool _hasFailed;
+    private volatile bool _isClosing;
     private StoreException? _failure;
     private long _nextRecovery;
+    private ulong _durableSequence;
+    private long _bytesUntilRoomCheck;
+    private long _nextRoomCheck;
 
-    public OpenDatabase(DataFolder folder, string options)
+    public OpenDatabase(DataFolder folder, string options, DiskMetrics metrics)
     {
-        (_folder, _options) = (folder, options);
+        (_folder, _metrics, _read, Reserve) = (folder, metrics, Read, new DiskReserve(folder));
         _watermark = folder.OpenWatermark();
+        _recovery = new Recovery(folder, options, _watermark);
         try
         {
-            // Opening for writing deletes the files that a damaged manifest has forgotten. With no log to replay, a look first is cheap.
-            if (!folder.IsNew && folder.LogBytes == 0) Verified(DatabaseHandle.Open(folder.RocksDbPath, options, readOnly: true)).CloseAndWait();
-            // An existing database that has lost a file must be reported, not replaced by an empty one.
-            _handle = Task.FromResult(Verified(DatabaseHandle.Open(folder.RocksDbPath, $"{options};create_if_missing={(folder.IsNew ? "true" : "false")}")));
+            if (!folder.IsNew) _recovery.Prepare();
+            _handle = Task.FromResult(OpenForWritingOrReading(mayFallBackFrom: failure => !folder.IsNew && IsLackOfRoom(failure)));
+            Garbage = GarbageLedger.Load(_handle.Result);
         }
         catch (StoreException)
         {
@@ -38,8 +45,17 @@ internal sealed class OpenDatabase : IDisposable
         }
     }
 
-    /// <summary>Whether a write has ever failed. It may have reached the log all the same, and then shows up after reopening.</summary>
+    /// <summary>Whether a write has ever failed. It may have reached the log all the same, and then shows up after a crash.</summary>
     public bool HasFailed => _hasFailed;
+
+    public GarbageLedger Garbage { get; }
+
+    public DiskReserve Reserve { get; }
+
+    public static StoreException NoRoom() => WriteFailed(new StoreException("The disk is full. Delete tables or items, or add room."));
+
+    /// <summary>Its methods throw <see cref="ObjectDisposedException"/> if it is closed for reopening meanwhile.</summary>
+    public Task<DatabaseHandle> HandleAsync() => _handle;
 
     public async ValueTask<ReadView> OpenViewAsync(bool snapshot)
     {
@@ -62,67 +78,99 @@ internal sealed class OpenDatabase : IDisposable
     {
         using ReadView view = new(_handle.Result, snapshot: false);
         view.AllowDisk();
-        view.TryGet(key, out byte[]? value);
+        byte[]? value;
+        while (!view.TryGet(key, out value)) continue;
         return value;
     }
 
+    /// <summary>Also brings <see cref="DiskReserve.IsFull"/> up to date.</summary>
     /// <exception cref="StoreException">An earlier write failed, and the disk has not recovered.</exception>
     public void RequireWritable()
     {
-        if (_failure is not null && Environment.TickCount64 >= _nextRecovery)
+        long now = Environment.TickCount64;
+        bool isCheckDue = _bytesUntilRoomCheck <= 0 || now >= _nextRoomCheck;
+        if (isCheckDue && _failure is null && _handle.Result.BackgroundErrors > 0)
         {
+            // RocksDB may go on taking writes, but compacts no more until it is reopened.
+            _failure = new StoreException($"A flush or compaction in {_folder.Location} failed.");
+        }
+        if (_failure is not null && now >= _nextRecovery)
+        {
+            Reserve.Release();
             if (_folder.CanBeWritten()) Reopen();
             _nextRecovery = Environment.TickCount64 + RecoveryPeriodMilliseconds;
         }
         if (_failure is not null) throw WriteFailed(_failure);
+        if (!isCheckDue) return;
+        Reserve.Adjust(_handle.Result);
+        (_bytesUntilRoomCheck, _nextRoomCheck) = (DiskReserve.StepBytes / 4, now + RecoveryPeriodMilliseconds);
     }
 
-    public void WriteAndSync(CommitStage stage)
+    public void NoteDeletions(Commit commit) => Garbage.Note(commit, _handle.Result, _read);
+
+    public void WriteAndSync(Dictionary<byte[], byte[]?> writes, IReadOnlyList<KeyRange> deletedRanges)
     {
+        Invariant.Require(SocketThread.IsStoreWriter && _failure is null, "Only the writing thread writes, and never after a failure.");
+        DatabaseHandle database = _handle.Result;
+        Garbage.SaveTo(writes);
+        long stalledBefore = ThreadCounters.StalledNanoseconds;
+        _metrics.BeginSync();
         try
         {
-            _handle.Result.WriteAndSync(stage);
-            _watermark.UpdateIfDue(_handle.Result);
+            _bytesUntilRoomCheck -= database.WriteAndSync(writes, deletedRanges);
         }
         catch (StoreException failure)
         {
-            (_failure, _hasFailed) = (failure, true);
+            (_failure, _hasFailed, _nextRoomCheck) = (failure, true, 0);
             throw WriteFailed(failure);
         }
+        finally
+        {
+            _metrics.EndSync(ThreadCounters.StalledNanoseconds - stalledBefore);
+        }
+        MarkDurable(database);
     }
 
     /// <summary>Rewrites the files that hold a range, so that no overwritten or deleted value of it is left on disk. It blocks.</summary>
     /// <exception cref="StoreException">Some may be left.</exception>
     public async ValueTask CompactAsync(KeyRange range)
     {
-        if (!(await _handle).TryCompact(range)) throw WriteFailed(new StoreException($"Rewriting the files in {_folder.Location} failed."));
+        DatabaseHandle database = await _handle;
+        if (_isClosing || !database.TryCompact(range)) throw WriteFailed(new StoreException($"Rewriting the files in {_folder.Location} failed."));
+    }
+
+    /// <summary>Makes <see cref="CompactAsync"/> fail from now on, at once if it is running.</summary>
+    public void CancelCompactions()
+    {
+        _isClosing = true;
+        if (_handle is { IsCompletedSuccessfully: true } handle) handle.Result.CancelCompactions();
     }
 
     public void Dispose()
     {
-        if (_failure is null && _handle.Result.TryFlush()) _watermark.Update(_handle.Result);
+        Reserve.Dispose();
+        if (_failure is null) _handle.Result.TryFlush();
         if (_handle.IsCompletedSuccessfully) _handle.Result.CloseAndWait();
         _watermark.Dispose();
     }
 
-    private static StoreException WriteFailed(StoreException cause) => new(cause.Message, cause)
+    private static StoreException WriteFailed(Exception cause) => new(cause.Message, cause)
     {
         IsTransient = true,
         ClientMessage = "The server's disk is full or failing, so it cannot take writes at present.",
     };
 
-    private DatabaseHandle Verified(DatabaseHandle database)
+    /// <summary>RocksDB's own words for its code, on every system. A quota has no code, only the C library's words.</summary>
+    private static bool IsLackOfRoom(StoreException failure) =>
+        failure.Message.Contains("No space left on device", StringComparison.Ordinal) ||
+        failure.Message.Contains("quota exceeded", StringComparison.Ordinal);
+
+    private void MarkDurable(DatabaseHandle database)
     {
-        try
-        {
-            _watermark.Verify(database);
-            return database;
-        }
-        catch (StoreException)
-        {
-            database.CloseAndWait();
-            throw;
-        }
+        ulong sequence = database.Sequence;
+        Invariant.Require(sequence >= _durableSequence, "The database never goes back before an acknowledged write.");
+        _durableSequence = sequence;
+        _watermark.Update(sequence);
     }
 
     private void Reopen()
@@ -133,26 +181,30 @@ internal sealed class OpenDatabase : IDisposable
         if (old.IsCompletedSuccessfully) old.Result.CloseAndWait();
         try
         {
-            reopened.SetResult(OpenForWritingOrReading());
+            _recovery.DiscardWritesAfter(_durableSequence);
+            reopened.SetResult(OpenForWritingOrReading(mayFallBackFrom: _ => true));
         }
-        catch (StoreException failure)
+        catch (Exception failure)
         {
-            reopened.SetException(failure);
+            _failure = WriteFailed(failure);
+            reopened.SetException(_failure);
         }
     }
 
-    private DatabaseHandle OpenForWritingOrReading()
+    private DatabaseHandle OpenForWritingOrReading(Func<StoreException, bool> mayFallBackFrom)
     {
+        DatabaseHandle database;
         try
         {
-            DatabaseHandle writable = Verified(DatabaseHandle.Open(_folder.RocksDbPath, _options));
+            database = _recovery.OpenForWriting();
             _failure = null;
-            return writable;
         }
-        catch (StoreException failure)
+        catch (StoreException failure) when (mayFallBackFrom(failure))
         {
             _failure = failure;
-            return Verified(DatabaseHandle.Open(_folder.RocksDbPath, _options, readOnly: true));
+            database = _recovery.OpenForReading();
         }
+        MarkDurable(database);
+        return database;
     }
 }

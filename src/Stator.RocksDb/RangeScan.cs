@@ -4,32 +4,118 @@ using Stator.Storage;
 namespace Stator.RocksDb;
 
 /// <summary>One scan, which starts on the caller's thread and may have to be finished on another.</summary>
+/// <remarks>
+/// Once it has met a run of tombstones it reads only the parts between the <see cref="EmptyRanges"/>. A run that is not known yet
+/// is crossed off the caller's thread, and remembered.
+/// </remarks>
 internal sealed class RangeScan(ReadView view, KeyRange range, ScanDirection direction, int limit, ScanVisitor visitor)
 {
-    /// <summary>An iterator that stops short of the disk loses its place, so the last key visited is kept.</summary>
+    /// <summary>So many tombstones and old values in a row make a run. Stepping over them takes some tens of microseconds.</summary>
+    private const int RunEntries = 128;
+
+    /// <summary>More jumps in a row than this mean that writes have cut an empty range to pieces, which crossing it joins again.</summary>
+    private const int MaxJumpsInARow = 8;
+
+    /// <summary>An iterator that stops early loses its place, so the last key visited is kept.</summary>
     private readonly ArrayBufferWriter<byte> _lastKey = new();
+    private InlineScanBudget _budget;
     private int _visited;
+    private bool _hasMetRun;
+    private bool _isOver = limit == 0;
+
+    public long SkippedTombstones { get; private set; }
+
+    private KeyRange Rest => _visited == 0 ? range : range.After(_lastKey.WrittenSpan, direction);
 
     /// <summary>Scans while that is quick and needs no disk. False if there is more to do.</summary>
-    public bool TryFinishInline() => Run(range, inline: true);
+    public bool TryFinishInline()
+    {
+        long skippedBefore = ThreadCounters.SkippedTombstones;
+        if (VisitParts(inline: true) == ReadStop.Tombstones)
+        {
+            _hasMetRun = true;
+            VisitParts(inline: true);
+        }
+        SkippedTombstones += ThreadCounters.SkippedTombstones - skippedBefore;
+        return _isOver;
+    }
 
     /// <summary>Scans the rest. The view must allow reading the disk.</summary>
-    public void Finish() => Run(_visited == 0 ? range : range.After(_lastKey.WrittenSpan, direction), inline: false);
-
-    private bool Run(KeyRange rest, bool inline)
+    public void Finish()
     {
-        if (rest.IsEmpty || limit == 0) return true;
-        InlineScanBudget budget = default;
-        for (view.Seek(rest, direction); view.HasEntry; view.Step(direction))
+        long skippedBefore = ThreadCounters.SkippedTombstones;
+        while (!_isOver)
         {
-            ReadOnlySpan<byte> key = view.Key;
-            ReadOnlySpan<byte> value = view.Value;
-            if (!visitor(key, value) || ++_visited == limit) return true;
-            if (!inline) continue;
-            _lastKey.ResetWrittenCount();
-            _lastKey.Write(key);
-            if (budget.RunsOutWith(value.Length)) return false;
+            if (VisitParts(inline: false) == ReadStop.Tombstones) CrossRun();
         }
-        return view.ReachedEnd();
+        SkippedTombstones += ThreadCounters.SkippedTombstones - skippedBefore;
     }
+
+    private ReadStop VisitParts(bool inline)
+    {
+        KeyRange ahead = Rest;
+        for (int jumps = 0; jumps <= MaxJumpsInARow; jumps++)
+        {
+            KeyRange part = _hasMetRun ? view.EmptyRanges.FirstUnknownPart(ahead, direction) : ahead;
+            _isOver |= part.IsEmpty;
+            if (_isOver) return ReadStop.End;
+
+            int visitedBefore = _visited;
+            ReadStop stop = VisitPart(part, inline);
+            if (stop != ReadStop.End) return stop;
+            if (_visited > visitedBefore) jumps = 0;
+            ahead = Beyond(part);
+        }
+        return ReadStop.Tombstones;
+    }
+
+    private ReadStop VisitPart(KeyRange part, bool inline)
+    {
+        long skipped = inline ? ThreadCounters.SkippedTombstones : 0;
+        if (inline && _budget.RunsOutSeeking()) return ReadStop.Interrupted;
+        for (view.Seek(part, direction, RunEntries); view.HasEntry; view.Step(direction))
+        {
+            ReadOnlySpan<byte> value = view.Value;
+            Visit(value);
+            if (_isOver) return ReadStop.End;
+            if (!inline) continue;
+            long skippedBefore = skipped;
+            skipped = ThreadCounters.SkippedTombstones;
+            if (_budget.RunsOutWith(value.Length, skipped - skippedBefore)) return ReadStop.Interrupted;
+        }
+        return view.WhyStopped();
+    }
+
+    /// <summary>Goes on to the next entry however far it is, and visits it.</summary>
+    private void CrossRun()
+    {
+        _hasMetRun = true;
+        KeyRange ahead = Rest;
+        using EmptyRanges.Watch watch = view.EmptyRanges.StartWatching(ahead, direction);
+        view.RenewSnapshot();
+        while (view.EmptyRanges.FirstUnknownPart(ahead, direction) is { IsEmpty: false } part)
+        {
+            view.Seek(part, direction);
+            if (view.HasEntry)
+            {
+                watch.Found(view.Key.ToArray());
+                Visit(view.Value);
+                return;
+            }
+            if (view.WhyStopped() == ReadStop.End) ahead = Beyond(part);
+        }
+        watch.Found(firstKey: null);
+        _isOver = true;
+    }
+
+    private void Visit(ReadOnlySpan<byte> value)
+    {
+        ReadOnlySpan<byte> key = view.Key;
+        _isOver = !visitor(key, value) || ++_visited == limit;
+        if (_isOver) return;
+        _lastKey.ResetWrittenCount();
+        _lastKey.Write(key);
+    }
+
+    private KeyRange Beyond(KeyRange part) => direction == ScanDirection.Forward ? range with { Start = part.End } : range with { End = part.Start };
 }

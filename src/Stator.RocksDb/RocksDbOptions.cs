@@ -21,7 +21,9 @@ internal static class RocksDbOptions
         "memtable_max_range_deletions=256",
         "memtable_whole_key_filtering=true",
         "memtable_prefix_bloom_size_ratio=0.02",
-        // A record torn by a crash was never acknowledged. Damage anywhere else in the log must stop the start, not lose writes.
+        // Preallocation takes tens of megabytes for each open file, which a nearly full disk needs, and makes a sync no quicker.
+        "allow_fallocate=false",
+        // Damage in the log must stop the start, not lose writes. Recovery cuts off a torn record before RocksDB sees it.
         "wal_recovery_mode=kTolerateCorruptedTailRecords",
         "track_and_verify_wals=true",
         "block_based_table_factory={" + string.Join(

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Stator.Metrics;
 using Stator.Storage;
 
 namespace Stator.RocksDb;
@@ -12,8 +13,17 @@ internal sealed class RocksDbStore : IStore
     private readonly DataFolder _folder;
     private readonly OpenDatabase _database;
     private readonly GroupCommitter _committer;
+    private readonly DiskMetrics _metrics;
 
-    private RocksDbStore(DataFolder folder, OpenDatabase database) => (_folder, _database, _committer) = (folder, database, new GroupCommitter(database));
+    private RocksDbStore(DataFolder folder, OpenDatabase database, DiskMetrics metrics, TimeSpan reclaimPeriod)
+    {
+        (_folder, _database, _metrics) = (folder, database, metrics);
+        _committer = new GroupCommitter(database, metrics);
+        Reclaimer = new Reclaimer(database, _committer, metrics, reclaimPeriod);
+        metrics.MeasureDisk();
+    }
+
+    public Reclaimer Reclaimer { get; }
 
     /// <summary>A commit that failed may surface later, just as another server's would, and the same precautions cover it.</summary>
     public bool IsShared => HasDoubtfulCommits;
@@ -23,16 +33,18 @@ internal sealed class RocksDbStore : IStore
     public int LogShardCount => 1;
 
     /// <param name="keepsFormat">For a caller that commits nothing, so that the release which wrote the folder can still open it.</param>
+    /// <param name="reclaimPeriod">The time between the <see cref="Reclaimer"/>'s passes, if not the usual one.</param>
     /// <exception cref="StoreException">With a line that tells the user what to do.</exception>
-    public static RocksDbStore Open(string path, int memoryMegabytes = DefaultMemoryMegabytes, bool keepsFormat = false)
+    public static RocksDbStore Open(string path, int memoryMegabytes = DefaultMemoryMegabytes, bool keepsFormat = false, TimeSpan? reclaimPeriod = null)
     {
         DataFolder folder = DataFolder.Open(path);
         OpenDatabase? database = null;
         try
         {
-            database = new OpenDatabase(folder, RocksDbOptions.For(memoryMegabytes));
+            DiskMetrics metrics = new(folder);
+            database = new OpenDatabase(folder, RocksDbOptions.For(memoryMegabytes), metrics);
             if (folder.IsNew || !keepsFormat) folder.RecordFormat();
-            return new RocksDbStore(folder, database);
+            return new RocksDbStore(folder, database, metrics, keepsFormat ? Timeout.InfiniteTimeSpan : reclaimPeriod ?? Reclaimer.DefaultPeriod);
         }
         catch (StoreException failure)
         {
@@ -67,20 +79,29 @@ internal sealed class RocksDbStore : IStore
     {
         using ReadView view = await _database.OpenViewAsync(snapshot: true);
         RangeScan scan = new(view, range, direction, limit, visitor);
-        if (scan.TryFinishInline()) return;
-        await AllowDiskAsync(view);
-        scan.Finish();
+        if (!scan.TryFinishInline())
+        {
+            await AllowDiskAsync(view);
+            scan.Finish();
+        }
+        if (scan.SkippedTombstones > 0) _metrics.CountSkippedTombstones(scan.SkippedTombstones);
     }
 
     public async IAsyncEnumerable<StoreEntry> ReadEverythingAsync()
     {
         using ReadView view = await _database.OpenViewAsync(snapshot: true);
         await AllowDiskAsync(view);
-        for (view.Seek(CommitStage.PortableKeys, ScanDirection.Forward); view.HasEntry; view.Step(ScanDirection.Forward))
+        byte[]? lastKey = null;
+        do
         {
-            yield return new StoreEntry(view.Key.ToArray(), view.Value.ToArray());
+            KeyRange rest = lastKey is null ? CommitStage.PortableKeys : CommitStage.PortableKeys.After(lastKey);
+            for (view.Seek(rest, ScanDirection.Forward); view.HasEntry; view.Step(ScanDirection.Forward))
+            {
+                lastKey = view.Key.ToArray();
+                yield return new StoreEntry(lastKey, view.Value.ToArray());
+            }
         }
-        view.ReachedEnd();
+        while (view.WhyStopped() != ReadStop.End);
     }
 
     public async ValueTask<Usage> UsageAsync(Space space) => CommitStage.ReadUsage(await GetAsync(CommitStage.UsageKey(space)));
@@ -93,14 +114,17 @@ internal sealed class RocksDbStore : IStore
         await _database.CompactAsync(KeyRange.Of(space));
     }
 
+    public void WriteMetrics(PrometheusText page) => _metrics.Write(page, _committer.QueuedCommits, _database.Reserve, _database.Garbage);
+
     public async ValueTask DisposeAsync()
     {
+        await Reclaimer.DisposeAsync();
         await _committer.DisposeAsync();
         _database.Dispose();
         _folder.Dispose();
     }
 
-    /// <summary>After this a read succeeds or throws, so the loops around it run at most twice.</summary>
+    /// <summary>After this a read is repeated at most once, to confirm damage, so the loops around it end.</summary>
     private static ConfiguredTaskAwaitable AllowDiskAsync(ReadView view)
     {
         view.AllowDisk();

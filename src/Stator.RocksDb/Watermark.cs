@@ -1,44 +1,55 @@
 using System.Buffers.Binary;
+using System.IO.Hashing;
 using Microsoft.Win32.SafeHandles;
-using Stator.Storage;
 
 namespace Stator.RocksDb;
 
 /// <summary>A sequence number that RocksDB is known to have made durable, kept in a file of its own.</summary>
 /// <remarks>
-/// RocksDB takes a log or manifest that ends early for one torn by a crash, and opens without the rest. A database that opens
-/// below the watermark has therefore lost acknowledged writes. The file is not synced: any value it ever held is still true.
+/// Damage to the end of a log or manifest looks like a tear by a crash. A database that opens below the watermark has lost
+/// acknowledged writes, whatever it looks like. The file is written before each answer, so it is exact after a kill, and synced in
+/// the background, so a power cut leaves it a second behind. Any value it ever held is still true, and a torn one fails its checksum.
 /// </remarks>
-internal sealed class Watermark(string path) : IDisposable
+internal sealed class Watermark : IDisposable
 {
-    private const int PeriodMilliseconds = 1000;
+    private const int FileBytes = sizeof(ulong) + sizeof(uint);
 
-    private readonly SafeFileHandle _file = File.OpenHandle(path, FileMode.OpenOrCreate, FileAccess.ReadWrite);
-    private long _nextUpdate;
+    private static readonly TimeSpan SyncDelay = TimeSpan.FromSeconds(1);
 
-    /// <exception cref="StoreException">The database has not got as far as it once had.</exception>
-    public void Verify(DatabaseHandle database)
+    private readonly SafeFileHandle _file;
+    private readonly Timer _syncTimer;
+    private bool _isSyncPending;
+
+    public Watermark(string path)
     {
-        Span<byte> stored = stackalloc byte[sizeof(ulong)];
-        if (RandomAccess.Read(_file, stored, 0) == stored.Length && BinaryPrimitives.ReadUInt64BigEndian(stored) > database.Sequence)
-        {
-            throw new StoreException($"its latest writes are missing, so a file is damaged; deleting {path} would accept the loss");
-        }
+        Path = path;
+        _file = File.OpenHandle(path, FileMode.OpenOrCreate, FileAccess.ReadWrite);
+        _syncTimer = new Timer(_ => Sync());
     }
 
-    public void UpdateIfDue(DatabaseHandle database)
+    public string Path { get; }
+
+    /// <summary>0 if the file is new or torn.</summary>
+    public ulong Read()
     {
-        if (Environment.TickCount64 >= _nextUpdate) Update(database);
+        Span<byte> stored = stackalloc byte[FileBytes];
+        int length = RandomAccess.Read(_file, stored, 0);
+        ulong sequence = BinaryPrimitives.ReadUInt64BigEndian(stored);
+        bool isIntact = length == FileBytes && BinaryPrimitives.ReadUInt32BigEndian(stored[sizeof(ulong)..]) == ChecksumOf(stored);
+        // Format 1 has no checksum, so there only a number too large to be real shows a tear.
+        bool isPlausibleFormat1 = length == sizeof(ulong) && sequence < 1UL << 48;
+        return isIntact || isPlausibleFormat1 ? sequence : 0;
     }
 
-    public void Update(DatabaseHandle database)
+    public void Update(ulong sequence)
     {
-        _nextUpdate = Environment.TickCount64 + PeriodMilliseconds;
-        Span<byte> sequence = stackalloc byte[sizeof(ulong)];
-        BinaryPrimitives.WriteUInt64BigEndian(sequence, database.Sequence);
+        Span<byte> stored = stackalloc byte[FileBytes];
+        BinaryPrimitives.WriteUInt64BigEndian(stored, sequence);
+        BinaryPrimitives.WriteUInt32BigEndian(stored[sizeof(ulong)..], ChecksumOf(stored));
         try
         {
-            RandomAccess.Write(_file, sequence, 0);
+            RandomAccess.Write(_file, stored, 0);
+            if (!Interlocked.Exchange(ref _isSyncPending, true)) _syncTimer.Change(SyncDelay, Timeout.InfiniteTimeSpan);
         }
         catch (IOException)
         {
@@ -46,5 +57,28 @@ internal sealed class Watermark(string path) : IDisposable
         }
     }
 
-    public void Dispose() => _file.Dispose();
+    public void Dispose()
+    {
+        _syncTimer.Dispose();
+        if (Volatile.Read(ref _isSyncPending)) Sync();
+        _file.Dispose();
+    }
+
+    private static uint ChecksumOf(ReadOnlySpan<byte> stored) => XxHash32.HashToUInt32(stored[..sizeof(ulong)]);
+
+    /// <summary>Syncs take turns, so that a stuck disk holds one thread. What is written meanwhile gets a sync of its own.</summary>
+    private void Sync()
+    {
+        try
+        {
+            ulong synced = Read();
+            RandomAccess.FlushToDisk(_file);
+            Interlocked.Exchange(ref _isSyncPending, false);
+            if (Read() != synced && !Interlocked.Exchange(ref _isSyncPending, true)) _syncTimer.Change(SyncDelay, Timeout.InfiniteTimeSpan);
+        }
+        catch (Exception failure) when (failure is IOException or ObjectDisposedException)
+        {
+            Volatile.Write(ref _isSyncPending, false);
+        }
+    }
 }

@@ -40,7 +40,7 @@ internal enum Space : long
 
 internal static class Spaces
 {
-    private const long FirstAllocated = 1L << 32;
+    public const long FirstAllocated = 1L << 32;
 
     /// <summary>Whether the id is from <see cref="New"/>, and not one of the named ones.</summary>
     public static bool IsAllocated(Space space) => (long)space >= FirstAllocated;

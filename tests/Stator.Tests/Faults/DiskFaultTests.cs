@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Net;
 using Stator.RocksDb;
 using Stator.Storage;
@@ -12,29 +11,29 @@ public sealed class DiskFaultTests : IDisposable
     private const string WriteAccount = """{"TableName":"Accounts","Item":{"id":{"N":"-99"}}}""";
 
     private readonly TemporaryFolder _data = new();
-    private readonly TemporaryFolder _faults = new();
     private readonly Ledger _ledger = new();
+    private readonly FaultyDisk _disk;
+
+    public DiskFaultTests() => _disk = new FaultyDisk(_data.Path);
 
     public void Dispose()
     {
         _data.Dispose();
-        _faults.Dispose();
+        _disk.Dispose();
     }
 
     [Fact]
     public async Task No_answer_and_no_read_of_a_write_precedes_its_sync()
     {
-        await using var server = await ServeOnFaultyDiskAsync();
+        await using var server = await _disk.ServeAsync();
         using var http = server.Http();
         await Ledger.CreateAsync(http);
-        File.Create(_faults["stall"]).Dispose();
 
-        var write = Ledger.CallAsync(http, "PutItem", WriteAccount);
-        await ServerProcess.EventuallyAsync(() => Task.FromResult(File.Exists(_faults["stalled"])), "the write reaches its sync");
+        var write = await _disk.StallAsync(() => Ledger.CallAsync(http, "PutItem", WriteAccount));
 
         for (int read = 0; read < 50; read++) Assert.Null((await Ledger.CallAsync(http, "GetItem", ReadAccount))["Item"]);
         Assert.False(write.IsCompleted);
-        File.Delete(_faults["stall"]);
+        _disk.End("stall");
         await write;
         Assert.NotNull((await Ledger.CallAsync(http, "GetItem", ReadAccount))["Item"]);
     }
@@ -44,7 +43,7 @@ public sealed class DiskFaultTests : IDisposable
     [InlineData("eio")]
     public async Task A_failing_disk_refuses_writes_serves_reads_and_recovers(string fault)
     {
-        await using (var server = await ServeOnFaultyDiskAsync())
+        await using (var server = await _disk.ServeAsync())
         {
             using var http = server.Http();
             await Ledger.CreateAsync(http);
@@ -59,10 +58,10 @@ public sealed class DiskFaultTests : IDisposable
     [Fact]
     public async Task A_delete_that_follows_a_failed_put_is_not_undone_when_the_put_turns_up()
     {
-        await using var server = await ServeOnFaultyDiskAsync();
+        await using var server = await _disk.ServeAsync();
         using var http = server.Http();
         await Ledger.CreateAsync(http);
-        File.Create(_faults["eio"]).Dispose();
+        _disk.Begin("eio");
         await Assert.ThrowsAsync<HttpRequestException>(() => Ledger.CallAsync(http, "PutItem", WriteAccount));
 
         await Assert.ThrowsAsync<HttpRequestException>(() => Ledger.CallAsync(http, "DeleteItem", ReadAccount));
@@ -70,6 +69,94 @@ public sealed class DiskFaultTests : IDisposable
 
         await _ledger.TransferAsync(http);
         Assert.Null((await Ledger.CallAsync(http, "GetItem", ReadAccount))["Item"]);
+    }
+
+    [Fact]
+    public async Task A_write_whose_sync_failed_is_not_served_from_the_page_cache()
+    {
+        await using var server = await _disk.ServeAsync();
+        using var http = server.Http();
+        await Ledger.CreateAsync(http);
+        _disk.Begin("eio");
+        await Assert.ThrowsAsync<HttpRequestException>(() => Ledger.CallAsync(http, "PutItem", WriteAccount));
+
+        // Syncs work again but table files cannot be written, so the next write reopens the database only to read it.
+        _disk.Begin("full");
+        _disk.End("eio");
+        await Assert.ThrowsAsync<HttpRequestException>(() => _ledger.TransferAsync(http));
+
+        Assert.Null((await Ledger.CallAsync(http, "GetItem", ReadAccount))["Item"]);
+    }
+
+    [Theory]
+    [InlineData("full")]
+    [InlineData("eio")]
+    [InlineData("stall")]
+    public async Task Ready_shows_that_the_disk_takes_no_writes_though_no_client_is_writing(string fault)
+    {
+        await using var server = await _disk.ServeAsync();
+        using var http = server.Http();
+        Task ReadyAsync(HttpStatusCode status) =>
+            ServerProcess.EventuallyAsync(async () => (await http.GetAsync("/ready")).StatusCode == status, $"/ready answers {status}");
+        await ReadyAsync(HttpStatusCode.OK);
+
+        _disk.Begin(fault);
+        await ReadyAsync(HttpStatusCode.ServiceUnavailable);
+
+        _disk.End(fault);
+        await ReadyAsync(HttpStatusCode.OK);
+    }
+
+    [Fact]
+    public async Task Metrics_show_a_stuck_sync_and_the_commits_behind_it()
+    {
+        await using var server = await _disk.ServeAsync();
+        using var http = server.Http();
+        async Task<double> MetricAsync(string name) => MetricsText.ValueIn(await http.GetStringAsync("/metrics"), $"stator_store_{name}");
+        await Ledger.CreateAsync(http);
+
+        var stuck = await _disk.StallAsync(() => Ledger.CallAsync(http, "PutItem", WriteAccount));
+        var behind = _ledger.TransferAsync(http);
+
+        await ServerProcess.EventuallyAsync(async () => await MetricAsync("queued_commits") > 0, "a commit is queued");
+        Assert.True(await MetricAsync("current_sync_seconds") > 0);
+        _disk.End("stall");
+        await Task.WhenAll(stuck, behind);
+        foreach (string name in (string[])["sync_duration_seconds_sum", "commit_group_size_sum", "disk_used_bytes", "disk_free_bytes", "disk_reserved_bytes"])
+        {
+            Assert.True(await MetricAsync(name) > 0, name);
+        }
+    }
+
+    [Fact]
+    public async Task A_read_that_fails_or_is_wrong_only_once_is_not_damage()
+    {
+        await FillAsync(stopsCleanly: true);
+        await using var server = await _disk.ServeAsync();
+        using var http = server.Http();
+
+        _disk.Begin("dark");
+        var failure = await Assert.ThrowsAsync<HttpRequestException>(() => Ledger.CallAsync(http, "Scan", """{"TableName":"Entries"}"""));
+        Assert.Equal(HttpStatusCode.ServiceUnavailable, failure.StatusCode);
+
+        _disk.Begin("flaky");
+        _disk.End("dark");
+        await _ledger.VerifyAsync(http);
+    }
+
+    [Fact]
+    public async Task A_block_that_is_wrong_twice_is_damage()
+    {
+        var (key, commit) = (StoreKey.Named(Spaces.New(), "key"), new Commit());
+        commit.Put(key, [1]);
+        await using (var writing = RocksDbStore.Open(_data.Path)) await writing.CommitAsync(commit);
+        using (var table = File.OpenWrite(Directory.GetFiles(_data["stator-rocksdb"], "*.sst").Single())) table.Write("wrong"u8);
+
+        await using var store = RocksDbStore.Open(_data.Path);
+
+        Assert.True((await Assert.ThrowsAsync<StoreException>(() => store.GetAsync(key).AsTask())).IsDamage);
+        Assert.True((await Assert.ThrowsAsync<StoreException>(() => store.ReadBatchAsync(KeyRange.StartingWith(key)).AsTask())).IsDamage);
+        Assert.True((await Assert.ThrowsAsync<StoreException>(async () => await store.ReadEverythingAsync().CountAsync())).IsDamage);
     }
 
     [Fact]
@@ -144,9 +231,9 @@ public sealed class DiskFaultTests : IDisposable
         await ServerProcess.EventuallyAsync(() => Task.FromResult(_ledger.Acknowledged >= enough || writing.IsCompleted), "writes are acknowledged");
         Assert.False(writing.IsCompleted);
 
-        File.Create(_faults[fault]).Dispose();
+        _disk.Begin(fault);
         Assert.All(await writing, failure => Assert.Equal(HttpStatusCode.ServiceUnavailable, failure.StatusCode));
-        await _ledger.VerifyAsync(http);
+        await _ledger.VerifyAsync(http, takesWrites: false);
 
         await RecoverAsync(fault, () => _ledger.TransferAsync(http));
         await _ledger.VerifyAsync(http);
@@ -155,24 +242,7 @@ public sealed class DiskFaultTests : IDisposable
     /// <summary>Ends the fault, and repeats the write until it succeeds.</summary>
     private Task RecoverAsync(string fault, Func<Task> write)
     {
-        File.Delete(_faults[fault]);
+        _disk.End(fault);
         return ServerProcess.EventuallyAsync(() => write().ContinueWith(attempt => attempt.Exception is null), "writes return");
-    }
-
-    private async Task<ServerProcess> ServeOnFaultyDiskAsync()
-    {
-        Assert.SkipUnless(OperatingSystem.IsLinux(), "The faults are injected with LD_PRELOAD.");
-        string source = Path.Combine(Repository.Root, "tests", "Stator.Tests", "Faults", "faulty_disk.c");
-        using var compiler = Process.Start("cc", ["-Wall", "-Wextra", "-Werror", "-shared", "-fPIC", "-o", _faults["faulty_disk.so"], source, "-ldl"]);
-        await compiler.WaitForExitAsync();
-        Assert.Equal(0, compiler.ExitCode);
-
-        var environment = new Dictionary<string, string>
-        {
-            ["LD_PRELOAD"] = _faults["faulty_disk.so"],
-            ["FAULTS"] = _faults.Path,
-            ["FAULTY_DATA"] = _data.Path,
-        };
-        return await new ServerProcess(["serve", "--port", "0", "--data", _data.Path], environment).ListeningAsync();
     }
 }

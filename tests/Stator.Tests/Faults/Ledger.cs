@@ -77,10 +77,11 @@ internal sealed class Ledger
     }
 
     /// <summary>Checks a server that nobody is writing to.</summary>
-    public async Task VerifyAsync(HttpClient server)
+    /// <param name="takesWrites">If not, it cannot confirm a repeated transaction either.</param>
+    public async Task VerifyAsync(HttpClient server, bool takesWrites = true)
     {
         // The last transfer's token must have survived too, or this would move its money a second time.
-        if (!_acknowledgedTransfers.IsEmpty)
+        if (takesWrites && !_acknowledgedTransfers.IsEmpty)
         {
             var lastTransfer = _acknowledgedTransfers.MaxBy(transfer => int.Parse(transfer.Key, CultureInfo.InvariantCulture));
             await CallAsync(server, "TransactWriteItems", lastTransfer.Value);
