@@ -77,5 +77,6 @@ internal sealed class FaultRun(Settings settings, Report report)
 
         Report.Note("== final checks");
         await load.FinishAndCheckAsync(administrator);
+        await site.CheckStoreAsync(settings, report);
     }
 }

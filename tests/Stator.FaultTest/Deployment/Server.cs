@@ -11,13 +11,17 @@ internal sealed class Server(Machine machine, int number, Route route, IReadOnly
 
     public string DatabaseAddress => Addresses.OfServer(number);
 
+    /// <summary>It turns TLS off, since a <see cref="Relay"/> has to see the items.</summary>
+    public static string DatabaseUrl(Machine machine, string hosts) =>
+        $"postgres://{PostgresNode.User}:{machine.Password}@{hosts}/postgres?sslmode=disable";
+
     public Link LinkTo(PostgresNode host) => links.Single(link => link.Host == host);
 
     public async Task StartAsync(FakeClock? clock = null)
     {
         string hosts = string.Join(',', links.Select(link => $"{DatabaseAddress}:{link.Port}"));
         Dictionary<string, string> environment = clock?.Variables() ?? [];
-        environment["STATOR_POSTGRES"] = $"postgres://{PostgresNode.User}:{machine.Password}@{hosts}/postgres?sslmode=disable";
+        environment["STATOR_POSTGRES"] = DatabaseUrl(machine, hosts);
 
         TaskCompletionSource isListening = new(TaskCreationOptions.RunContinuationsAsynchronously);
         _process = machine.Start($"{this}", [executable, "serve", "--port", $"{Url.Port}"], environment: environment, onLine: line =>

@@ -23,4 +23,16 @@ internal sealed record Site(Machine Machine, Firewall Firewall, Cluster Cluster,
         Report.Note($"Started {string.Join(", ", servers)}");
         return new Site(machine, new Firewall(machine), cluster, servers);
     }
+
+    /// <summary>Kills the servers and runs <c>stator check</c>, which also reads what no request shows.</summary>
+    public async Task CheckStoreAsync(Settings settings, Report report)
+    {
+        await Task.WhenAll(Servers.Select(server => server.KillAsync()));
+        Dictionary<string, string> environment = new()
+        {
+            ["STATOR_POSTGRES"] = Server.DatabaseUrl(Machine, $"{Addresses.Common}:{Cluster.Primary.Port}"),
+        };
+        int exitCode = await Machine.Start("check", [settings.Executable, "check"], environment: environment).WaitAsync();
+        if (exitCode != 0) report.Violation("store", $"stator check exited with {exitCode}. See check.log.");
+    }
 }

@@ -1,3 +1,4 @@
+using Stator.FaultTest.Clients;
 using Stator.FaultTest.Deployment;
 
 namespace Stator.FaultTest.Faults;
@@ -6,9 +7,6 @@ namespace Stator.FaultTest.Faults;
 /// <remarks>The skew stays under ten minutes, which is how long a request token holds by the servers' clocks.</remarks>
 internal sealed class ClockSkew : IFault
 {
-    /// <summary>Long enough for the server to see the change, and for retries that began before it to end.</summary>
-    private static readonly TimeSpan Settling = TimeSpan.FromSeconds(3);
-
     public string Name => "clock-skew";
 
     public IEnumerable<Requirement> Requirements => [Requirement.FakeTime];
@@ -26,16 +24,24 @@ internal sealed class ClockSkew : IFault
         {
             TimeSpan offset = direction * random.Seconds(6 * 60, 8 * 60);
             Report.Note($"Setting the clock of {server} off by {offset.TotalMinutes:F1} minutes");
-            clock.SetOffset(offset);
-            await Poll.UntilAsync($"{server} shows the wrong time", () => ShowsOffsetAsync(scene, server, offset));
-            await Task.Delay(random.Seconds(2, 5));
+            await SetAsync(clock, scene.Clients.EndpointOf(server), offset);
+            await Task.Delay(random.Seconds(2, 4));
             await scene.Progress.ExpectRecoveryAsync();
-            clock.SetOffset(TimeSpan.Zero);
-            await Task.Delay(Settling);
+            await SetAsync(clock, scene.Clients.EndpointOf(server), TimeSpan.Zero);
+
+            // No retry may span both skews, which together are more than a token's life.
+            if (direction == directions[0]) await Task.Delay(scene.Settings.Limit(Client.TimeoutSeconds));
         }
     }
 
-    /// <summary>If the library had no effect, the fault would pass without having happened.</summary>
-    private static async Task<bool> ShowsOffsetAsync(Scene scene, Server server, TimeSpan offset) =>
-        await scene.Clients.EndpointOf(server).ClockAsync() is { } shown && (shown - DateTimeOffset.UtcNow - offset).Duration() < TimeSpan.FromMinutes(1);
+    /// <summary>Waits until the server shows that time. Otherwise the fault could pass without having happened.</summary>
+    private static Task SetAsync(FakeClock clock, Endpoint endpoint, TimeSpan offset)
+    {
+        clock.SetOffset(offset);
+        return Poll.UntilAsync("a server shows the time that it was given", async () =>
+        {
+            TimeSpan? error = await endpoint.ClockAsync() - (DateTimeOffset.UtcNow + offset);
+            return error?.Duration() < TimeSpan.FromMinutes(1);
+        });
+    }
 }

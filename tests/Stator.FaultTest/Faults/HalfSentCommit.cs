@@ -1,5 +1,4 @@
 using Stator.FaultTest.Deployment;
-using Stator.FaultTest.Workloads;
 
 namespace Stator.FaultTest.Faults;
 
@@ -9,8 +8,6 @@ internal sealed class HalfSentCommit : IFault
 {
     /// <summary>Covers the short messages that end a request, where a server may have sent everything but the word to commit.</summary>
     private const int LastBytes = 24;
-
-    private const int MaxMarkers = 10_000;
 
     public string Name => "half-sent-commit";
 
@@ -30,34 +27,32 @@ internal sealed class HalfSentCommit : IFault
     {
         Server server = random.OneOf(scene.Site.Servers.Where(server => server.Route.HasRelay));
         (TimeSpan duration, bool deliversLate) = (random.Seconds(2, 5), random.Flip());
-        string key = $"half-sent-{random.Next()}";
-        string marker = $"<{key}>";
+        LargeItem item = new(scene, random);
 
         TaskCompletionSource stalled = new(TaskCreationOptions.RunContinuationsAsynchronously);
         TaskCompletionSource released = new(TaskCreationOptions.RunContinuationsAsynchronously);
-        server.LinkTo(scene.Site.Cluster.Primary).Relay!.Intercept(marker, async (connection, start) =>
+        server.LinkTo(scene.Site.Cluster.Primary).Relay!.Intercept(item.Marker, async (connection, start) =>
         {
             byte[] commit = await connection.ReadRestAsync(start);
             int forwarded = bytesToForward(commit.Length);
             await connection.ForwardAsync(commit.AsMemory(0, forwarded));
-            Report.Note($"{server} has sent {forwarded} of {commit.Length} bytes; the rest {(deliversLate ? "comes late" : "never comes")}");
+            string fate = deliversLate ? "comes late" : "never comes";
+            Report.Note($"{server} has sent {forwarded} of {commit.Length} bytes of a commit, and the rest {fate}");
             stalled.SetResult();
             await released.Task;
             if (deliversLate) await connection.ForwardAsync(commit.AsMemory(forwarded));
             else connection.Dispose();
         });
 
-        Item item = ItemTable.NewItem(key, ItemTable.NewVersion());
-        item["padding"] = new(string.Concat(Enumerable.Repeat(marker, random.Next(2, MaxMarkers))));
-        Task put = scene.Clients.TryAsync(server, Poll.Eventually, (endpoint, timeout) => endpoint.Sdk.PutItemAsync(ItemTable.Name, item, timeout));
-        await Task.WhenAny(stalled.Task, put);
-        if (!stalled.Task.IsCompleted) throw new ViolationException("progress", $"{server} answered a put without sending it to the database.");
+        Task put = item.PutAsync(server);
+        if (await Task.WhenAny(stalled.Task, put) == put)
+        {
+            throw new ViolationException("progress", $"{server} answered a put without sending it to the database.");
+        }
 
-        await Task.WhenAll(scene.Progress.ExpectOthersUnhinderedAsync(server, duration), scene.Progress.ExpectKeyReleasedAsync(server, key));
+        await item.ExpectNobodyElseStuckAsync(server, duration);
         released.SetResult();
         await put;
-
-        // Large items would pile up in a long run, and slow every scan.
-        await scene.Clients.NewClient(random).WriteAsync((endpoint, timeout) => endpoint.Sdk.DeleteItemAsync(ItemTable.Name, Tables.Key(key), timeout));
+        await item.DeleteAsync();
     }
 }
