@@ -28,5 +28,6 @@ public sealed class ExpectedItemsTests
         Assert.Equal(violation, expected.Violations(TableWith(stored)).SingleOrDefault());
     }
 
-    private static Dictionary<string, string> TableWith(string? version) => version is null ? [] : new() { ["item"] = version };
+    private static Dictionary<string, string> TableWith(string? version) =>
+        version is null ? [] : new() { ["item"] = version };
 }

@@ -14,7 +14,8 @@ public sealed class LedgerTests
     [InlineData(12, 50, 0, 1, 3, -3, "lacks transfer 1 of teller 0, but holds one that came after it")]
     [InlineData(22, 24, 1, 0, -5, 0, "has the balances -5 0, but its transfers add up to -5 5")]
     [InlineData(12, 14, 0, 0, -5, 5, "has the balances -5 5, but its transfers add up to 0 0")]
-    public void A_state_must_be_that_of_one_instant(long began, long ended, long count0, long count1, long balance0, long balance1, string? violation)
+    public void A_state_must_be_that_of_one_instant(
+        long began, long ended, long count0, long count1, long balance0, long balance1, string? violation)
     {
         Ledger ledger = new(accounts: 2, tellers: 2);
         ledger.Begin(teller: 0, from: 0, to: 1, amount: 5, now: 10);

@@ -13,7 +13,8 @@ public sealed class RegisterHistoryTests
     [InlineData("a b", "a b", "a b", "A read saw b before it was sent.")]
     public void A_write_then_a_read_then_a_write(string read, string seenByLastWrite, string final, string? violation)
     {
-        RegisterOperation[] history = [new(new(1, 2), "a", ["a"]), new(new(3, 4), null, List(read)), new(new(5, 6), "b", List(seenByLastWrite))];
+        RegisterOperation[] history =
+            [new(new(1, 2), "a", ["a"]), new(new(3, 4), null, List(read)), new(new(5, 6), "b", List(seenByLastWrite))];
 
         Assert.Equal(violation, RegisterHistory.Violations(history, List(final)).FirstOrDefault());
     }

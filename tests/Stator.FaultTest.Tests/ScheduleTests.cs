@@ -12,11 +12,14 @@ public sealed class ScheduleTests
     }
 
     [Fact]
-    public void A_shorter_run_is_the_start_of_a_longer_one() => Assert.Equal(Draw(seed: 1, minutes: 40)[..20], Draw(seed: 1, minutes: 20));
+    public void A_shorter_run_is_the_start_of_a_longer_one() =>
+        Assert.Equal(Draw(seed: 1, minutes: 40)[..20], Draw(seed: 1, minutes: 20));
 
     [Fact]
     public void Without_a_duration_each_fault_comes_once() =>
-        Assert.Equal(Schedule.AllFaults.Select(fault => fault.Name).Order(), Draw(seed: 1, minutes: 0).Select(drawn => drawn.Name).Order());
+        Assert.Equal(
+            Schedule.AllFaults.Select(fault => fault.Name).Order(),
+            Draw(seed: 1, minutes: 0).Select(drawn => drawn.Name).Order());
 
     /// <summary>Each fault takes a minute.</summary>
     private static (string Name, int FirstChoice)[] Draw(int seed, int minutes)

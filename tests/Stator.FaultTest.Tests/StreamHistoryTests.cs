@@ -22,7 +22,8 @@ public sealed class StreamHistoryTests
     [InlineData("1 2 4 3 5", "shard gave 3 after 4.")]
     public void A_reader_must_see_each_record_once_and_in_order(string numbersRead, string? violation)
     {
-        StreamRecord[] read = [.. numbersRead.Split(' ').Select(number => Records.Single(record => $"{record.SequenceNumber}" == number))];
+        StreamRecord[] read =
+            [.. numbersRead.Split(' ').Select(number => Records.Single(record => $"{record.SequenceNumber}" == number))];
         Dictionary<string, string> table = new() { ["kept"] = "v3" };
 
         Assert.Equal(violation, StreamHistory.Violations(read, table, acknowledged: [("deleted", "v4")]).FirstOrDefault());

@@ -6,7 +6,9 @@ using Stator.FaultTest.Workloads;
 
 namespace Stator.FaultTest;
 
-/// <summary>One run: starts a site and the workloads, injects the faults one after another, and then checks everything.</summary>
+/// <summary>
+/// One run: starts a site and the workloads, injects the faults one after another, and then checks everything.
+/// </summary>
 /// <remarks>
 /// Faults do not overlap, so that each can say how long it may hold up whom. The first one that breaks something is the last.
 /// </remarks>
@@ -34,7 +36,8 @@ internal sealed class FaultRun(Settings settings, Report report)
             }
             catch (Exception failure)
             {
-                report.Violation("run", interrupted.IsCancellationRequested ? "It was interrupted." : $"It could not go on. {failure}");
+                string reason = interrupted.IsCancellationRequested ? "It was interrupted." : $"It could not go on. {failure}";
+                report.Violation("run", reason);
             }
         }
         report.PrintSummary(settings, run._injected);

@@ -9,8 +9,10 @@ Option<int> seed = new("--seed")
     DefaultValueFactory = _ => Random.Shared.Next(1_000_000),
 };
 Option<double> minutes = new("--minutes") { Description = "Goes on for this long. By default each fault is injected once." };
-Option<string[]> faults = ListOption("--faults", "The faults to choose from", [.. Schedule.AllFaults.Select(fault => fault.Name)]);
-Option<string[]> routes = ListOption("--routes", "One server for each way to the database", [.. Route.All.Select(route => route.Name)]);
+Option<string[]> faults =
+    ListOption("--faults", "The faults to choose from", Schedule.AllFaults.Select(fault => fault.Name));
+Option<string[]> routes =
+    ListOption("--routes", "One server for each way to the database", Route.All.Select(route => route.Name));
 Option<FileInfo> executable = new("--executable") { Description = "The stator to test.", Required = true };
 Option<bool> citus = new("--citus") { Description = "Uses a Citus coordinator and two workers, and no standby." };
 Option<double> patience = new("--patience")
@@ -44,20 +46,24 @@ command.SetAction((parsed, interrupted) => FaultRun.RunAsync(
         Executable = parsed.GetRequiredValue(executable).FullName,
         UsesCitus = parsed.GetValue(citus),
         Patience = parsed.GetValue(patience),
-        LogFolder = Path.Combine(parsed.GetRequiredValue(logs).FullName, $"{DateTime.UtcNow:yyyyMMdd-HHmmss}-{parsed.GetValue(seed)}"),
+        LogFolder = Path.Combine(
+            parsed.GetRequiredValue(logs).FullName, $"{DateTime.UtcNow:yyyyMMdd-HHmmss}-{parsed.GetValue(seed)}"),
     },
     interrupted));
 return await command.Parse(args).InvokeAsync(new InvocationConfiguration { ProcessTerminationTimeout = TimeSpan.FromSeconds(30) });
 
-static Option<string[]> ListOption(string name, string meaning, string[] known) => new(name)
+static Option<string[]> ListOption(string name, string meaning, IEnumerable<string> known) => new(name)
 {
     Description = $"{meaning}, with commas between.",
     Arity = ArgumentArity.ExactlyOne,
-    DefaultValueFactory = _ => known,
+    DefaultValueFactory = _ => [.. known],
     CustomParser = result =>
     {
         string[] chosen = result.Tokens[0].Value.Split(',');
-        foreach (string unknown in chosen.Except(known)) result.AddError($"{name} has no '{unknown}'. Choose from {string.Join(',', known)}.");
+        foreach (string unknown in chosen.Except(known))
+        {
+            result.AddError($"{name} has no '{unknown}'. Choose from {string.Join(',', known)}.");
+        }
         return chosen;
     },
 };

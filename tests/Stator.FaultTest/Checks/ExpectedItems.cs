@@ -21,8 +21,14 @@ internal sealed class ExpectedItems
             {
                 if (isPresent) yield return $"{key} was acknowledged and is lost.";
             }
-            else if (!isPresent) yield return $"{key} should be gone, and is there.";
-            else if (version is not null && stored != version) yield return $"{key} was acknowledged at {version}, and is at {stored}.";
+            else if (!isPresent)
+            {
+                yield return $"{key} should be gone, and is there.";
+            }
+            else if (version is not null && stored != version)
+            {
+                yield return $"{key} was acknowledged at {version}, and is at {stored}.";
+            }
         }
     }
 }

@@ -1,9 +1,13 @@
 namespace Stator.FaultTest.Checks;
 
-/// <summary>The accounts' balances, and how many transfers each teller has made, as one read or one backup shows them.</summary>
+/// <summary>
+/// The accounts' balances, and how many transfers each teller has made, as one read or one backup shows them.
+/// </summary>
 internal sealed record LedgerState(long[] Balances, long[] TransferCounts);
 
-/// <summary>Every transfer that was sent, by which any state of the accounts can be judged. Safe for concurrent use.</summary>
+/// <summary>
+/// Every transfer that was sent, by which any state of the accounts can be judged. Safe for concurrent use.
+/// </summary>
 /// <remarks>
 /// A teller makes one transfer at a time, and each adds one to the teller's count in the same transaction. The counts in a state
 /// therefore say exactly which transfers it claims to hold, and so what its balances must be.
@@ -45,7 +49,7 @@ internal sealed class Ledger(int accounts, int tellers)
                 if (count == 0) continue;
                 if (_transfers[teller].ElementAtOrDefault((int)count - 1) is not { } last || time.Precedes(last.Time))
                 {
-                    return $"holds {count} transfers of teller {teller}, who had sent fewer: one was applied twice, or is from later.";
+                    return $"holds {count} transfers of teller {teller}, who had sent fewer by then.";
                 }
                 lastHeld.Add(last);
             }
@@ -55,12 +59,14 @@ internal sealed class Ledger(int accounts, int tellers)
                 if (_transfers[teller].ElementAtOrDefault((int)count) is not { } firstMissing) continue;
                 string lacks = $"lacks transfer {count + 1} of teller {teller}";
                 if (firstMissing.Time.Precedes(time)) return $"{lacks}, which had been acknowledged.";
-                if (lastHeld.Exists(held => firstMissing.Time.Precedes(held.Time))) return $"{lacks}, but holds one that came after it.";
+                bool holdsLater = lastHeld.Exists(held => firstMissing.Time.Precedes(held.Time));
+                if (holdsLater) return $"{lacks}, but holds one that came after it.";
             }
 
             long[] expected = [.. Enumerable.Range(0, accounts).Select(account => lastHeld.Sum(held => held.Totals[account]))];
             if (expected.SequenceEqual(state.Balances)) return null;
-            return $"has the balances {string.Join(' ', state.Balances)}, but its transfers add up to {string.Join(' ', expected)}.";
+            (string shown, string due) = (string.Join(' ', state.Balances), string.Join(' ', expected));
+            return $"has the balances {shown}, but its transfers add up to {due}.";
         }
     }
 

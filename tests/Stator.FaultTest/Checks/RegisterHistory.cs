@@ -10,13 +10,19 @@ internal sealed record RegisterOperation(Interval Time, string? Appended, string
     public int Position => Appended is null ? Seen.Length : Array.IndexOf(Seen, Appended);
 }
 
-/// <summary>Checks that a register is linearizable. Its final list gives the order of all writes, so there is nothing to search for.</summary>
+/// <summary>
+/// Checks that a register is linearizable. Its final list gives the order of all writes, so there is nothing to search
+/// for.
+/// </summary>
 internal static class RegisterHistory
 {
     public static IEnumerable<string> Violations(IReadOnlyCollection<RegisterOperation> history, string[] final)
     {
-        foreach (var (value, _) in final.CountBy(value => value).Where(count => count.Value > 1)) yield return $"{value} was applied twice.";
-        foreach (string? value in final.Except(history.Select(operation => operation.Appended))) yield return $"Nobody wrote {value}.";
+        foreach (var (value, count) in final.CountBy(value => value))
+        {
+            if (count > 1) yield return $"{value} was applied twice.";
+            if (!history.Any(operation => operation.Appended == value)) yield return $"Nobody wrote {value}.";
+        }
 
         foreach (RegisterOperation operation in history)
         {
@@ -30,7 +36,9 @@ internal static class RegisterHistory
         if (operation.Appended is { } appended)
         {
             if (!final.Contains(appended)) return $"{name} was acknowledged and is lost.";
-            bool seesItself = operation.FoundItselfApplied ? operation.Seen.Contains(appended) : operation.Seen.LastOrDefault() == appended;
+            bool seesItself = operation.FoundItselfApplied
+                ? operation.Seen.Contains(appended)
+                : operation.Seen.LastOrDefault() == appended;
             if (!seesItself) return $"{name} did not see itself last.";
         }
 

@@ -10,7 +10,9 @@ internal static class StreamHistory
 {
     /// <param name="records">In the order they were read.</param>
     /// <param name="table">The version of each item, with no write since the last record.</param>
-    /// <param name="acknowledged">Puts that must have a record. Without them, an item that came and went could be skipped whole.</param>
+    /// <param name="acknowledged">
+    /// Puts that must have a record. Without them, an item that came and went could be skipped whole.
+    /// </param>
     public static IEnumerable<string> Violations(
         IReadOnlyCollection<StreamRecord> records,
         IReadOnlyDictionary<string, string> table,
@@ -20,9 +22,14 @@ internal static class StreamHistory
         Dictionary<string, string?> replayed = [];
         foreach (var (shard, number, key, oldVersion, newVersion) in records)
         {
-            if (positions.TryGetValue(shard, out BigInteger position) && number <= position) yield return $"{shard} gave {number} after {position}.";
+            bool isOutOfOrder = positions.TryGetValue(shard, out BigInteger position) && number <= position;
+            if (isOutOfOrder) yield return $"{shard} gave {number} after {position}.";
+
             string? previous = replayed.GetValueOrDefault(key);
-            if (oldVersion != previous) yield return $"A record changes {key} from {Show(oldVersion)}, but the one before left {Show(previous)}.";
+            if (oldVersion != previous)
+            {
+                yield return $"A record changes {key} from {Show(oldVersion)}, but the one before left {Show(previous)}.";
+            }
             (positions[shard], replayed[key]) = (number, newVersion);
         }
 
@@ -33,7 +40,10 @@ internal static class StreamHistory
         }
 
         var recorded = records.Select(record => (record.Key, record.NewVersion)).ToHashSet();
-        foreach (var (key, version) in acknowledged.Where(put => !recorded.Contains(put))) yield return $"No record sets {key} to {version}.";
+        foreach (var (key, version) in acknowledged)
+        {
+            if (!recorded.Contains((key, version))) yield return $"No record sets {key} to {version}.";
+        }
     }
 
     private static string Show(string? version) => version ?? "nothing";

@@ -64,7 +64,8 @@ internal sealed class Client(ClientPool pool, Random random, Server? firstChoice
         do
         {
             ScanRequest request = new(table) { IndexName = index, ConsistentRead = index is null, ExclusiveStartKey = start };
-            var page = await RetryAsync((endpoint, timeout) => endpoint.Sdk.ScanAsync(request, timeout), LongTimeoutSeconds, isRead: true);
+            var page = await RetryAsync(
+                (endpoint, timeout) => endpoint.Sdk.ScanAsync(request, timeout), LongTimeoutSeconds, isRead: true);
             items.AddRange(page.Value.Items);
             start = page.Value.LastEvaluatedKey;
         }

@@ -11,10 +11,13 @@ namespace Stator.FaultTest.Clients;
 /// <summary>One try of a request. It must pass the token on.</summary>
 internal delegate Task<T> Request<T>(Endpoint endpoint, CancellationToken timeout);
 
-/// <summary>What all clients share: the connections to the servers, and the rule for which failures a fault may cause.</summary>
+/// <summary>
+/// What all clients share: the connections to the servers, and the rule for which failures a fault may cause.
+/// </summary>
 internal sealed class ClientPool(IReadOnlyList<Server> servers, Settings settings, Report report)
 {
-    private readonly Dictionary<Server, Endpoint> _endpoints = servers.ToDictionary(server => server, server => new Endpoint(server));
+    private readonly Dictionary<Server, Endpoint> _endpoints =
+        servers.ToDictionary(server => server, server => new Endpoint(server));
     private long _distrustsReadsUntil;
 
     public IReadOnlyList<Server> Servers => servers;

@@ -1,6 +1,8 @@
 namespace Stator.FaultTest.Deployment;
 
-/// <summary>Each link that can be cut has a loopback address of its own, by which the <see cref="Firewall"/> knows it.</summary>
+/// <summary>
+/// Each link that can be cut has a loopback address of its own, by which the <see cref="Firewall"/> knows it.
+/// </summary>
 internal static class Addresses
 {
     /// <summary>For clients, the test's own queries, and whatever else is never cut by address.</summary>

@@ -37,7 +37,10 @@ internal sealed class Cluster
             await node.ExecuteAsync("CREATE EXTENSION citus");
         }));
         await coordinator.ExecuteAsync($"SELECT citus_set_coordinator_host('{Addresses.Common}', {coordinator.Port})");
-        foreach (var worker in workers) await coordinator.ExecuteAsync($"SELECT citus_add_node('{Addresses.Common}', {worker.Port})");
+        foreach (PostgresNode worker in workers)
+        {
+            await coordinator.ExecuteAsync($"SELECT citus_add_node('{Addresses.Common}', {worker.Port})");
+        }
         return new Cluster([coordinator], workers);
     }
 
@@ -63,7 +66,8 @@ internal sealed class Cluster
         const string Synchronous = "SELECT count(*) > 0 FROM pg_stat_replication WHERE sync_state = 'sync'";
         await Poll.UntilAsync("the standby is synchronous", () => Primary.QueryAsync<bool>(Synchronous));
         string end = await Primary.QueryAsync<string>("SELECT pg_current_wal_flush_lsn()::text");
-        await Poll.UntilAsync("the standby has caught up", () => Primary.QueryAsync<bool>($"{Synchronous} AND flush_lsn >= '{end}'"));
+        string caughtUp = $"{Synchronous} AND flush_lsn >= '{end}'";
+        await Poll.UntilAsync("the standby has caught up", () => Primary.QueryAsync<bool>(caughtUp));
         Report.Note($"{Standby} is the synchronous standby of {Primary}");
     }
 

@@ -1,12 +1,16 @@
 namespace Stator.FaultTest.Deployment;
 
 /// <summary>Drops packets with nftables, and only in a network namespace that was made for this run.</summary>
-/// <remarks>They are dropped on arrival, so that neither end is told. A drop on the way out fails the sender's call.</remarks>
+/// <remarks>
+/// They are dropped on arrival, so that neither end is told. A drop on the way out fails the sender's call.
+/// </remarks>
 internal sealed class Firewall(Machine machine)
 {
     private const string Table = "ip fault_test";
 
-    /// <summary><c>scripts/fault-test</c> names the namespace that it made. In any other, the rules are not ours to change.</summary>
+    /// <summary>
+    /// <c>scripts/fault-test</c> names the namespace that it made. In any other, the rules are not ours to change.
+    /// </summary>
     public static bool IsAvailable { get; } =
         Programs.Nft is not null
         && Environment.GetEnvironmentVariable("FAULT_TEST_NAMESPACE") is { } ours

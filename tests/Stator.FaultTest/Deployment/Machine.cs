@@ -5,10 +5,14 @@ using System.Security.Cryptography;
 
 namespace Stator.FaultTest.Deployment;
 
-/// <summary>The processes, ports and files of a run. Disposing it ends the processes and deletes all but their logs.</summary>
+/// <summary>
+/// The processes, ports and files of a run. Disposing it ends the processes and deletes all but their logs.
+/// </summary>
 internal sealed class Machine : IAsyncDisposable
 {
-    /// <summary>Below the ports that Linux gives to outgoing connections, so that none is taken while its owner restarts.</summary>
+    /// <summary>
+    /// Below the ports that Linux gives to outgoing connections, so that none is taken while its owner restarts.
+    /// </summary>
     private const int LowestPort = 10_000;
     private const int HighestFirstPort = 30_000;
 
@@ -81,7 +85,8 @@ internal sealed class Machine : IAsyncDisposable
     public async Task RunAsync(params string[] command)
     {
         int exitCode = await Start("commands", command).WaitAsync();
-        if (exitCode != 0) throw new InvalidOperationException($"{string.Join(' ', command)} exited with {exitCode}. See commands.log.");
+        if (exitCode == 0) return;
+        throw new InvalidOperationException($"{string.Join(' ', command)} exited with {exitCode}. See commands.log.");
     }
 
     public async ValueTask DisposeAsync()

@@ -5,7 +5,10 @@ using System.Text;
 
 namespace Stator.FaultTest.Deployment;
 
-/// <summary>A TCP proxy in front of a database host, which can hand a connection over to a fault. It lasts as long as the program.</summary>
+/// <summary>
+/// A TCP proxy in front of a database host, which can hand a connection over to a fault. It lasts as long as the
+/// program.
+/// </summary>
 /// <remarks>It knows a commit by a marker in an item's value, and nothing of the protocol or of the SQL.</remarks>
 internal sealed class Relay
 {
@@ -22,7 +25,9 @@ internal sealed class Relay
 
     public int Port { get; }
 
-    /// <summary>Gives the next connection that sends the marker to the handler, with the bytes that have not been forwarded.</summary>
+    /// <summary>
+    /// Gives the next connection that sends the marker to the handler, with the bytes that have not been forwarded.
+    /// </summary>
     /// <param name="marker">The value should repeat it, since one that is split between two reads is missed.</param>
     public void Intercept(string marker, Func<RelayedConnection, ReadOnlyMemory<byte>, Task> handleAsync) =>
         Volatile.Write(ref _trap, new Trap(Encoding.UTF8.GetBytes(marker), handleAsync));
@@ -43,7 +48,9 @@ internal sealed class Relay
     {
         using RelayedConnection connection = new(client);
         _connections[connection] = true;
-        await connection.RunAsync(target, sent => SprungBy(sent.Span) is { } trap ? trap.HandleAsync(connection, sent) : connection.ForwardAsync(sent));
+        await connection.RunAsync(
+            target,
+            sent => SprungBy(sent.Span) is { } trap ? trap.HandleAsync(connection, sent) : connection.ForwardAsync(sent));
         _connections.TryRemove(connection, out _);
     }
 

@@ -4,7 +4,9 @@ using System.Net.Sockets;
 namespace Stator.FaultTest.Deployment;
 
 /// <summary>One connection through a <see cref="Relay"/>. Disposing it closes both sides.</summary>
-/// <remarks>While a fault holds what the client sent, the database's side stays open even if the client has given up.</remarks>
+/// <remarks>
+/// While a fault holds what the client sent, the database's side stays open even if the client has given up.
+/// </remarks>
 internal sealed class RelayedConnection(Socket client) : IDisposable
 {
     private const int BufferBytes = 64 * 1024;

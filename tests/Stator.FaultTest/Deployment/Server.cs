@@ -24,7 +24,8 @@ internal sealed class Server(Machine machine, int number, Route route, IReadOnly
         environment["STATOR_POSTGRES"] = DatabaseUrl(machine, hosts);
 
         TaskCompletionSource isListening = new(TaskCreationOptions.RunContinuationsAsynchronously);
-        _process = machine.Start($"{this}", [executable, "serve", "--port", $"{Url.Port}"], environment: environment, onLine: line =>
+        string[] command = [executable, "serve", "--port", $"{Url.Port}"];
+        _process = machine.Start($"{this}", command, environment: environment, onLine: line =>
         {
             if (line.Contains("--endpoint-url", StringComparison.Ordinal)) isListening.TrySetResult();
             if (line.Contains("Broken invariant: ", StringComparison.Ordinal)) report.Violation("log", $"{this} logged: {line}");

@@ -3,7 +3,9 @@ using Stator.FaultTest.Deployment;
 
 namespace Stator.FaultTest.Faults;
 
-/// <summary>A running server's clock jumps many minutes ahead and is put right, and the same behind, in either order.</summary>
+/// <summary>
+/// A running server's clock jumps many minutes ahead and is put right, and the same behind, in either order.
+/// </summary>
 /// <remarks>The skew stays under ten minutes, which is how long a request token holds by the servers' clocks.</remarks>
 internal sealed class ClockSkew : IFault
 {

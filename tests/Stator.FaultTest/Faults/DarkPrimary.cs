@@ -2,8 +2,13 @@ using Stator.FaultTest.Deployment;
 
 namespace Stator.FaultTest.Faults;
 
-/// <summary>The primary is fenced by dropping its packets, and the standby is promoted. The servers must recover while it stays dark.</summary>
-/// <remarks>Half the time the fence is then lifted while the old primary still runs, and the servers must not go back to it.</remarks>
+/// <summary>
+/// The primary is fenced by dropping its packets, and the standby is promoted. The servers must recover while it stays
+/// dark.
+/// </summary>
+/// <remarks>
+/// Half the time the fence is then lifted while the old primary still runs, and the servers must not go back to it.
+/// </remarks>
 internal sealed class DarkPrimary : IFault
 {
     public string Name => "dark-primary";

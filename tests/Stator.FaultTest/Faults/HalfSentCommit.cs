@@ -2,11 +2,17 @@ using Stator.FaultTest.Deployment;
 
 namespace Stator.FaultTest.Faults;
 
-/// <summary>The database gets only the start of a commit, and the connection stays open. The rest comes late, or never.</summary>
-/// <remarks>This is what it sees of a server that is frozen or cut off at that byte, and no keepalive can find it out.</remarks>
+/// <summary>
+/// The database gets only the start of a commit, and the connection stays open. The rest comes late, or never.
+/// </summary>
+/// <remarks>
+/// This is what it sees of a server that is frozen or cut off at that byte, and no keepalive can find it out.
+/// </remarks>
 internal sealed class HalfSentCommit : IFault
 {
-    /// <summary>Covers the short messages that end a request, where a server may have sent everything but the word to commit.</summary>
+    /// <summary>
+    /// Covers the short messages that end a request, where a server may have sent everything but the word to commit.
+    /// </summary>
     private const int LastBytes = 24;
 
     public string Name => "half-sent-commit";

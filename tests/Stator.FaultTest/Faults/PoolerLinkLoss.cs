@@ -3,7 +3,9 @@ using Stator.FaultTest.Workloads;
 
 namespace Stator.FaultTest.Faults;
 
-/// <summary>PgBouncer loses a connection to the primary in a commit of a backup, then in one of a restore, and then loses all.</summary>
+/// <summary>
+/// PgBouncer loses a connection to the primary in a commit of a backup, then in one of a restore, and then loses all.
+/// </summary>
 /// <remarks>The server hears of it as an error of the pooler's own making, and not as a broken connection.</remarks>
 internal sealed class PoolerLinkLoss : IFault
 {

@@ -15,7 +15,9 @@ internal sealed class PoolerRestart : IFault
         Pooler pooler = server.LinkTo(scene.Site.Cluster.Primary).Pooler!;
         Report.Note($"Killing {pooler}");
         await pooler.KillAsync();
-        await Task.WhenAll(scene.Progress.ExpectOthersUnhinderedAsync(server, random.Seconds(0.5, 3)), scene.Progress.ExpectNotReadyAsync([server]));
+        await Task.WhenAll(
+            scene.Progress.ExpectOthersUnhinderedAsync(server, random.Seconds(0.5, 3)),
+            scene.Progress.ExpectNotReadyAsync([server]));
         await pooler.StartAsync();
     }
 }

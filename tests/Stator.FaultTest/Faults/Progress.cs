@@ -6,7 +6,9 @@ using Stator.FaultTest.Workloads;
 
 namespace Stator.FaultTest.Faults;
 
-/// <summary>Checks who may be held up, and for how long, with writes to chosen servers. <c>--patience</c> stretches every limit.</summary>
+/// <summary>
+/// Checks who may be held up, and for how long, with writes to chosen servers. <c>--patience</c> stretches every limit.
+/// </summary>
 /// <remarks>The writes go to the table that has a stream and indexes, where commits share the most.</remarks>
 internal sealed class Progress(IReadOnlyList<Server> servers, ClientPool clients, Settings settings, Report report)
 {
@@ -16,7 +18,9 @@ internal sealed class Progress(IReadOnlyList<Server> servers, ClientPool clients
     /// <summary>From the end of a fault, or from a promotion, until writes are prompt again.</summary>
     private const double RecoverySeconds = 10;
 
-    /// <summary>How long a stuck server may hold its own keys, and a server that cannot write may still claim to be ready.</summary>
+    /// <summary>
+    /// How long a stuck server may hold its own keys, and a server that cannot write may still claim to be ready.
+    /// </summary>
     private const double StuckSeconds = 15;
 
     /// <summary><c>/ready</c> itself waits two seconds for the store.</summary>
@@ -30,7 +34,8 @@ internal sealed class Progress(IReadOnlyList<Server> servers, ClientPool clients
     private int _probes;
 
     /// <summary>A new process is slow at first, which is no fault's doing.</summary>
-    public Task WarmUpAsync() => Task.WhenAll(servers.Select(server => Poll.UntilAsync($"{server} takes writes", () => WritesPromptlyAsync(server))));
+    public Task WarmUpAsync() =>
+        Task.WhenAll(servers.Select(server => Poll.UntilAsync($"{server} takes writes", () => WritesPromptlyAsync(server))));
 
     /// <summary>Every server must soon take writes at its normal speed, and say that it is ready.</summary>
     public async Task ExpectRecoveryAsync()
@@ -47,12 +52,15 @@ internal sealed class Progress(IReadOnlyList<Server> servers, ClientPool clients
         if (recovered.All(writes => writes)) Report.Note($"Every server takes writes after {elapsed.Elapsed.TotalSeconds:F1} s");
     }
 
-    /// <summary>For that long, every write to the other servers must be prompt. The stuck server never had these keys.</summary>
-    public Task ExpectOthersUnhinderedAsync(Server stuck, TimeSpan duration) => Task.WhenAll(servers.Except([stuck]).Select(async server =>
-    {
-        bool wasHeldUp = await Poll.WithinAsync(duration, async () => !await WritesPromptlyAsync(server));
-        if (wasHeldUp) report.Violation("progress", $"{server} failed or was slow to write an unrelated key while {stuck} was stuck.");
-    }));
+    /// <summary>
+    /// For that long, every write to the other servers must be prompt. The stuck server never had these keys.
+    /// </summary>
+    public Task ExpectOthersUnhinderedAsync(Server stuck, TimeSpan duration) =>
+        Task.WhenAll(servers.Except([stuck]).Select(async server =>
+        {
+            bool wasHeldUp = await Poll.WithinAsync(duration, async () => !await WritesPromptlyAsync(server));
+            if (wasHeldUp) report.Violation("progress", $"{server} was held up on another key while {stuck} was stuck.");
+        }));
 
     /// <summary>Another server must be able to write a key that the stuck one was writing.</summary>
     public async Task ExpectKeyReleasedAsync(Server stuck, string key)
@@ -63,13 +71,14 @@ internal sealed class Progress(IReadOnlyList<Server> servers, ClientPool clients
         report.Violation("progress", $"{other} could not write {key} for {limit.TotalSeconds} s while {stuck} was stuck on it.");
     }
 
-    public Task ExpectNotReadyAsync(IEnumerable<Server> unable) =>
-        Task.WhenAll(unable.Select(server => ExpectReadinessAsync(server, HttpStatusCode.ServiceUnavailable, settings.Limit(StuckSeconds))));
+    public Task ExpectNotReadyAsync(IEnumerable<Server> unable) => Task.WhenAll(unable.Select(server =>
+        ExpectReadinessAsync(server, HttpStatusCode.ServiceUnavailable, settings.Limit(StuckSeconds))));
 
     private async Task ExpectReadinessAsync(Server server, HttpStatusCode expected, TimeSpan limit)
     {
         Endpoint endpoint = clients.EndpointOf(server);
-        if (await Poll.WithinAsync(limit, async () => await endpoint.ReadinessAsync(settings.Limit(ReadinessAnswerSeconds)) == expected)) return;
+        TimeSpan answerLimit = settings.Limit(ReadinessAnswerSeconds);
+        if (await Poll.WithinAsync(limit, async () => await endpoint.ReadinessAsync(answerLimit) == expected)) return;
         report.Violation("readiness", $"/ready on {server} did not become {(int)expected} in {limit.TotalSeconds} s.");
     }
 
@@ -86,6 +95,8 @@ internal sealed class Progress(IReadOnlyList<Server> servers, ClientPool clients
     {
         Item item = ItemTable.NewItem(key, ItemTable.NewVersion());
         TimeSpan limit = settings.Limit(PromptSeconds);
-        return await clients.TryAsync(server, limit, (endpoint, timeout) => endpoint.Sdk.PutItemAsync(ItemTable.Name, item, timeout)) is not null;
+        var answer = await clients.TryAsync(
+            server, limit, (endpoint, timeout) => endpoint.Sdk.PutItemAsync(ItemTable.Name, item, timeout));
+        return answer is not null;
     }
 }

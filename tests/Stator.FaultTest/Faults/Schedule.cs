@@ -24,7 +24,9 @@ internal sealed class Schedule(IReadOnlyList<IFault> faults, TimeSpan duration)
         new WorkerCrash(),
     ];
 
-    /// <summary>Says which of the chosen faults are left out, and why. Returns null if the run should not be made without them.</summary>
+    /// <summary>
+    /// Says which of the chosen faults are left out, and why. Returns null if the run should not be made without them.
+    /// </summary>
     public static Schedule? For(Settings settings)
     {
         if (Programs.PostgresFolder is null) return Refuse("PostgreSQL is not installed. Run scripts/install-postgres.");
@@ -37,14 +39,21 @@ internal sealed class Schedule(IReadOnlyList<IFault> faults, TimeSpan duration)
         foreach (IFault fault in settings.Faults)
         {
             Requirement? unmet = fault.Requirements.FirstOrDefault(requirement => !requirement.IsMetBy(settings));
-            if (unmet is null) possible.Add(fault);
-            else if (unmet.IsExpectedInCI && Environment.GetEnvironmentVariable("CI") == "true") return Refuse($"{fault.Name} needs {unmet.Description}.");
-            else Report.Note($"Leaving out {fault.Name}, which needs {unmet.Description}");
+            if (unmet is null)
+            {
+                possible.Add(fault);
+                continue;
+            }
+            bool isCI = Environment.GetEnvironmentVariable("CI") == "true";
+            if (isCI && unmet.IsExpectedInCI) return Refuse($"{fault.Name} needs {unmet.Description}.");
+            Report.Note($"Leaving out {fault.Name}, which needs {unmet.Description}");
         }
         return possible.Count > 0 ? new Schedule(possible, settings.Duration) : Refuse("No fault is left to inject.");
     }
 
-    /// <summary>Gives each fault with the source of its own choices. A slower machine gets less far along the same sequence.</summary>
+    /// <summary>
+    /// Gives each fault with the source of its own choices. A slower machine gets less far along the same sequence.
+    /// </summary>
     public IEnumerable<(IFault Fault, Random Choices)> Draw(Random random, Func<TimeSpan> elapsed)
     {
         do

@@ -3,7 +3,9 @@ using Stator.FaultTest.Deployment;
 
 namespace Stator.FaultTest.Faults;
 
-/// <summary>What ends a commit's wait for the standby. PostgreSQL then shows the commit, although only the primary has it.</summary>
+/// <summary>
+/// What ends a commit's wait for the standby. PostgreSQL then shows the commit, although only the primary has it.
+/// </summary>
 internal enum Interruption
 {
     /// <summary>Nothing but the server's own time limit.</summary>
@@ -15,8 +17,12 @@ internal enum Interruption
     Restart,
 }
 
-/// <summary>The standby is lost, waiting commits are interrupted, clients retry and read, and then the standby is promoted.</summary>
-/// <remarks>Whatever a client was told on the strength of an interrupted commit is then untrue, and the histories show it.</remarks>
+/// <summary>
+/// The standby is lost, waiting commits are interrupted, clients retry and read, and then the standby is promoted.
+/// </summary>
+/// <remarks>
+/// Whatever a client was told on the strength of an interrupted commit is then untrue, and the histories show it.
+/// </remarks>
 internal sealed class UnreplicatedCommits(Interruption interruption) : IFault
 {
     /// <summary>The default of the servers' <c>Command Timeout</c>.</summary>
@@ -54,8 +60,8 @@ internal sealed class UnreplicatedCommits(Interruption interruption) : IFault
     }
 
     /// <remarks>
-    /// Until a server has noticed what happened to its commit, a read on another can see it. That is a documented limit, so reads are
-    /// disregarded for a moment. Writes get no such excuse.
+    /// Until a server has noticed what happened to its commit, a read on another can see it. That is a documented
+    /// limit, so reads are disregarded for a moment. Writes get no such excuse.
     /// </remarks>
     private static Task SignalWaitingCommitsAsync(Scene scene, string function) => scene.Clients.DistrustReadsAsync(
         () => Poll.UntilAsync("a commit waits for the standby", async () =>

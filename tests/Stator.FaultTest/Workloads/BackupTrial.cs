@@ -5,7 +5,9 @@ using Stator.FaultTest.Clients;
 
 namespace Stator.FaultTest.Workloads;
 
-/// <summary>One backup of the ledger and one table restored from it. If either vanishes, the step that misses it throws.</summary>
+/// <summary>
+/// One backup of the ledger and one table restored from it. If either vanishes, the step that misses it throws.
+/// </summary>
 internal sealed class BackupTrial(LedgerTable table, Client client, Settings settings, Report report)
 {
     /// <summary>A fault may stop the job for all of its length.</summary>
@@ -31,7 +33,9 @@ internal sealed class BackupTrial(LedgerTable table, Client client, Settings set
         await client.EnsureAsync(
             (endpoint, timeout) => endpoint.Sdk.RestoreTableFromBackupAsync(request, timeout),
             failure => failure is TableAlreadyExistsException or TableInUseException);
-        await WaitAsync($"The restored table {_name}", async () => (await client.DescribeAsync(_name)).TableStatus == TableStatus.ACTIVE);
+        await WaitAsync(
+            $"The restored table {_name}",
+            async () => (await client.DescribeAsync(_name)).TableStatus == TableStatus.ACTIVE);
     }
 
     /// <summary>The restored table must be the ledger at one instant during the request for the backup.</summary>
@@ -40,11 +44,17 @@ internal sealed class BackupTrial(LedgerTable table, Client client, Settings set
         await WaitAsync($"The backup {_name}", () => IsAvailableAsync(_backupArn!));
         List<Item> items = await client.ScanAsync(_name);
         int ballast = items.Count(item => !item.ContainsKey(LedgerTable.Amount));
-        if (ballast != LedgerTable.BallastItems) report.Violation("backups", $"{_name} has {ballast} of {LedgerTable.BallastItems} unchanging items.");
-        if (table.Ledger.ViolationIn(LedgerTable.StateOf(items), _taken) is { } violation) report.Violation("backups", $"{_name} {violation}");
+        if (ballast != LedgerTable.BallastItems)
+        {
+            report.Violation("backups", $"{_name} has {ballast} of {LedgerTable.BallastItems} unchanging items.");
+        }
+        string? violation = table.Ledger.ViolationIn(LedgerTable.StateOf(items), _taken);
+        if (violation is not null) report.Violation("backups", $"{_name} {violation}");
         report.Count("backups restored and checked");
 
-        await client.EnsureAsync((endpoint, timeout) => endpoint.Sdk.DeleteTableAsync(_name, timeout), failure => failure is ResourceNotFoundException);
+        await client.EnsureAsync(
+            (endpoint, timeout) => endpoint.Sdk.DeleteTableAsync(_name, timeout),
+            failure => failure is ResourceNotFoundException);
         await client.EnsureAsync(
             (endpoint, timeout) => endpoint.Sdk.DeleteBackupAsync(new() { BackupArn = _backupArn }, timeout),
             failure => failure is BackupNotFoundException);
@@ -52,7 +62,8 @@ internal sealed class BackupTrial(LedgerTable table, Client client, Settings set
 
     private async Task<bool> IsAvailableAsync(string arn)
     {
-        var answer = await client.ReadAsync((endpoint, timeout) => endpoint.Sdk.DescribeBackupAsync(new() { BackupArn = arn }, timeout));
+        DescribeBackupRequest request = new() { BackupArn = arn };
+        var answer = await client.ReadAsync((endpoint, timeout) => endpoint.Sdk.DescribeBackupAsync(request, timeout));
         return answer.Value.BackupDescription.BackupDetails.BackupStatus == BackupStatus.AVAILABLE;
     }
 
@@ -60,7 +71,8 @@ internal sealed class BackupTrial(LedgerTable table, Client client, Settings set
     {
         try
         {
-            if (!await Poll.WithinAsync(settings.Limit(JobSeconds), isCompleteAsync)) throw new ViolationException("backups", $"{what} was never completed.");
+            bool isComplete = await Poll.WithinAsync(settings.Limit(JobSeconds), isCompleteAsync);
+            if (!isComplete) throw new ViolationException("backups", $"{what} was never completed.");
         }
         catch (AmazonDynamoDBException failure) when (failure is BackupNotFoundException or ResourceNotFoundException)
         {

@@ -3,7 +3,9 @@ using Stator.FaultTest.Clients;
 namespace Stator.FaultTest.Workloads;
 
 /// <summary>Backs up the ledger and restores it, over and over.</summary>
-/// <remarks>Each copy is checked only after the next has been made, so that it has to outlast whatever happens meanwhile.</remarks>
+/// <remarks>
+/// Each copy is checked only after the next has been made, so that it has to outlast whatever happens meanwhile.
+/// </remarks>
 internal sealed class BackupWorkload(LedgerTable table, Settings settings, Report report) : IWorkload
 {
     private readonly Queue<BackupTrial> _unchecked = new();

@@ -4,7 +4,9 @@ using Stator.FaultTest.Clients;
 
 namespace Stator.FaultTest.Workloads;
 
-/// <summary>Puts items that expire in a moment, and races their expiry to extend some. Those must stay, and the rest must go.</summary>
+/// <summary>
+/// Puts items that expire in a moment, and races their expiry to extend some. Those must stay, and the rest must go.
+/// </summary>
 internal sealed class ExpiryWorkload(ItemTable table, Settings settings, Report report) : IWorkload
 {
     private const double ExpirySeconds = 30;
@@ -29,7 +31,10 @@ internal sealed class ExpiryWorkload(ItemTable table, Settings settings, Report 
         report.Violations("expiry", violations);
     }
 
-    /// <summary>Each try has a version of its own: a retry may put the item again after it has expired, and no version may come back.</summary>
+    /// <summary>
+    /// Each try has a version of its own: a retry may put the item again after it has expired, and no version may come
+    /// back.
+    /// </summary>
     private static Task<Answer<string>> WriteAsync(Client client, string key, TimeSpan life, string? condition) =>
         client.WriteAsync(async (endpoint, timeout) =>
         {

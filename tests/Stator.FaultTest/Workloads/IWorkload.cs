@@ -6,7 +6,9 @@ namespace Stator.FaultTest.Workloads;
 internal delegate Task Step(Client client, Random random);
 
 /// <summary>A client's part in a workload.</summary>
-/// <param name="PauseSeconds">The mean pause after a step. The load is light, so that a delay is the fault's and not the queue's.</param>
+/// <param name="PauseSeconds">
+/// The mean pause after a step. The load is light, so that a delay is the fault's and not the queue's.
+/// </param>
 internal sealed record Actor(Step StepAsync, double PauseSeconds);
 
 /// <summary>Something that clients do all through a run, and the checks of what they were told.</summary>

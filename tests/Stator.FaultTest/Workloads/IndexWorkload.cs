@@ -5,7 +5,9 @@ using Stator.FaultTest.Clients;
 
 namespace Stator.FaultTest.Workloads;
 
-/// <summary>Builds a new global index while the table is written, checks it and the one before, and deletes the older.</summary>
+/// <summary>
+/// Builds a new global index while the table is written, checks it and the one before, and deletes the older.
+/// </summary>
 /// <remarks>The index's key is the version, so every write moves an entry.</remarks>
 internal sealed class IndexWorkload(Settings settings, Report report) : IWorkload
 {
@@ -19,10 +21,15 @@ internal sealed class IndexWorkload(Settings settings, Report report) : IWorkloa
 
     public Task CheckAsync(Client client) => _current is null ? Task.CompletedTask : CompareAsync(client, _current);
 
-    private static async Task<string[]> EntriesAsync(Client client, string? index) =>
-        [.. (await client.ScanAsync(ItemTable.Name, index)).Select(item => $"{item[Tables.KeyName].S} at {item[ItemTable.Version].S}")];
+    private static async Task<string[]> EntriesAsync(Client client, string? index)
+    {
+        List<Item> items = await client.ScanAsync(ItemTable.Name, index);
+        return [.. items.Select(item => $"{item[Tables.KeyName].S} at {item[ItemTable.Version].S}")];
+    }
 
-    /// <remarks>What a retry is told depends on how far the first try has got. The wait that follows shows whether it was made.</remarks>
+    /// <remarks>
+    /// What a retry is told depends on how far the first try has got. The wait that follows shows whether it was made.
+    /// </remarks>
     private static Task UpdateAsync(Client client, GlobalSecondaryIndexUpdate update)
     {
         UpdateTableRequest request = new()

@@ -6,7 +6,9 @@ using Stator.FaultTest.Clients;
 namespace Stator.FaultTest.Workloads;
 
 /// <summary>The table of all single writes. It has a stream and a time to live, and its indexes come and go.</summary>
-/// <remarks>Each change gives an item a new <see cref="Version"/>, which so stands for the whole item in the checks.</remarks>
+/// <remarks>
+/// Each change gives an item a new <see cref="Version"/>, which so stands for the whole item in the checks.
+/// </remarks>
 internal sealed class ItemTable(string streamArn)
 {
     public const string Name = "Items";
@@ -23,7 +25,11 @@ internal sealed class ItemTable(string streamArn)
     public static async Task<ItemTable> CreateAsync(Client client)
     {
         await Tables.CreateAsync(client, Name, new() { StreamEnabled = true, StreamViewType = StreamViewType.NEW_AND_OLD_IMAGES });
-        UpdateTimeToLiveRequest expiry = new() { TableName = Name, TimeToLiveSpecification = new() { Enabled = true, AttributeName = Expires } };
+        UpdateTimeToLiveRequest expiry = new()
+        {
+            TableName = Name,
+            TimeToLiveSpecification = new() { Enabled = true, AttributeName = Expires },
+        };
         await client.ManageAsync((endpoint, timeout) => endpoint.Sdk.UpdateTimeToLiveAsync(expiry, timeout));
         return new ItemTable((await client.DescribeAsync(Name)).LatestStreamArn);
     }

@@ -22,7 +22,8 @@ internal sealed class LedgerTable
     private const int MaxBatchItems = 25;
 
     /// <summary>The keys of all items that change.</summary>
-    public static readonly string[] Keys = [.. Enumerable.Range(0, Accounts).Select(AccountKey), .. Enumerable.Range(0, Tellers).Select(TellerKey)];
+    public static readonly string[] Keys =
+        [.. Enumerable.Range(0, Accounts).Select(AccountKey), .. Enumerable.Range(0, Tellers).Select(TellerKey)];
 
     public Ledger Ledger { get; } = new(Accounts, Tellers);
 
@@ -33,10 +34,12 @@ internal sealed class LedgerTable
     public static async Task<LedgerTable> CreateAsync(Client client)
     {
         await Tables.CreateAsync(client, Name);
-        var puts = Enumerable.Range(0, BallastItems).Select(number => new WriteRequest(new PutRequest(Tables.Key($"{BallastMarker}{number}"))));
+        var puts = Enumerable.Range(0, BallastItems)
+            .Select(number => new WriteRequest(new PutRequest(Tables.Key($"{BallastMarker}{number}"))));
         foreach (WriteRequest[] batch in puts.Chunk(MaxBatchItems))
         {
-            await client.WriteAsync((endpoint, timeout) => endpoint.Sdk.BatchWriteItemAsync(new BatchWriteItemRequest(new() { [Name] = [.. batch] }), timeout));
+            BatchWriteItemRequest request = new(new() { [Name] = [.. batch] });
+            await client.WriteAsync((endpoint, timeout) => endpoint.Sdk.BatchWriteItemAsync(request, timeout));
         }
         return new LedgerTable();
     }

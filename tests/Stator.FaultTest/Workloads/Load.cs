@@ -14,7 +14,10 @@ internal sealed class Load(ClientPool clients, Report report) : IDisposable
         _workloads.AddRange(workloads);
         foreach (IWorkload workload in workloads)
         {
-            _actors.AddRange(workload.Actors.Select(actor => RepeatAsync(workload, actor, clients.NewClient(random), random.Fork())));
+            foreach (Actor actor in workload.Actors)
+            {
+                _actors.Add(RepeatAsync(workload, actor, clients.NewClient(random), random.Fork()));
+            }
         }
     }
 
@@ -40,7 +43,8 @@ internal sealed class Load(ClientPool clients, Report report) : IDisposable
             while (!stopping.IsCancellationRequested)
             {
                 await actor.StepAsync(client, random);
-                await Task.Delay(random.Seconds(0, 2 * actor.PauseSeconds), stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                TimeSpan pause = random.Seconds(0, 2 * actor.PauseSeconds);
+                await Task.Delay(pause, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
         }
         catch (ViolationException violation)

@@ -14,15 +14,20 @@ internal sealed class PutAndDeleteWorkload(ItemTable table, Report report) : IWo
     private readonly ConcurrentQueue<string> _deletable = new();
 
     public IEnumerable<Actor> Actors =>
-        [.. Enumerable.Repeat(new Actor(PutAsync, PauseSeconds: 0.5), Putters), .. Enumerable.Repeat(new Actor(DeleteAsync, PauseSeconds: 0.5), Deleters)];
+    [
+        .. Enumerable.Repeat(new Actor(PutAsync, PauseSeconds: 0.5), Putters),
+        .. Enumerable.Repeat(new Actor(DeleteAsync, PauseSeconds: 0.5), Deleters),
+    ];
 
-    public async Task CheckAsync(Client client) => report.Violations("puts and deletes", _expected.Violations(await ItemTable.ReadVersionsAsync(client)));
+    public async Task CheckAsync(Client client) =>
+        report.Violations("puts and deletes", _expected.Violations(await ItemTable.ReadVersionsAsync(client)));
 
     private async Task PutAsync(Client client, Random random)
     {
         string version = ItemTable.NewVersion();
         string key = $"put-{version}";
-        var answer = await client.WriteAsync((endpoint, timeout) => endpoint.Sdk.PutItemAsync(ItemTable.Name, ItemTable.NewItem(key, version), timeout));
+        Item item = ItemTable.NewItem(key, version);
+        var answer = await client.WriteAsync((endpoint, timeout) => endpoint.Sdk.PutItemAsync(ItemTable.Name, item, timeout));
         _expected.ExpectPresent(key, version);
         table.AcknowledgedPuts.Enqueue((key, version));
         report.Count("puts");

@@ -7,7 +7,9 @@ using Stator.FaultTest.Clients;
 namespace Stator.FaultTest.Workloads;
 
 /// <summary>Clients append unique values to a few shared lists, and read them.</summary>
-/// <remarks>A condition keeps a retry from appending again, so a failed condition is an acknowledgement that must hold too.</remarks>
+/// <remarks>
+/// A condition keeps a retry from appending again, so a failed condition is an acknowledgement that must hold too.
+/// </remarks>
 internal sealed class RegisterWorkload(Report report) : IWorkload
 {
     private const int Writers = 4;
@@ -23,7 +25,10 @@ internal sealed class RegisterWorkload(Report report) : IWorkload
     private int _writes;
 
     public IEnumerable<Actor> Actors =>
-        [.. Enumerable.Repeat(new Actor(AppendAsync, PauseSeconds: 0.3), Writers), .. Enumerable.Repeat(new Actor(ReadAsync, PauseSeconds: 0.1), Readers)];
+    [
+        .. Enumerable.Repeat(new Actor(AppendAsync, PauseSeconds: 0.3), Writers),
+        .. Enumerable.Repeat(new Actor(ReadAsync, PauseSeconds: 0.1), Readers),
+    ];
 
     public async Task CheckAsync(Client client)
     {
@@ -37,12 +42,14 @@ internal sealed class RegisterWorkload(Report report) : IWorkload
 
     private static string[] ListIn(Item? item) => [.. item?.GetValueOrDefault(Entries)?.L.Select(entry => entry.S) ?? []];
 
-    private string ChooseKey(Random random) => $"register-{Volatile.Read(ref _writes) / WritesPerGeneration}-{random.Next(RegistersInUse)}";
+    private string ChooseKey(Random random) =>
+        $"register-{Volatile.Read(ref _writes) / WritesPerGeneration}-{random.Next(RegistersInUse)}";
 
     private async Task ReadAsync(Client client, Random random)
     {
         string key = ChooseKey(random);
-        var answer = await client.ReadAsync((endpoint, timeout) => endpoint.Sdk.GetItemAsync(ItemTable.Name, Tables.Key(key), true, timeout));
+        GetItemRequest request = new(ItemTable.Name, Tables.Key(key), consistentRead: true);
+        var answer = await client.ReadAsync((endpoint, timeout) => endpoint.Sdk.GetItemAsync(request, timeout));
         _history.Enqueue((key, new RegisterOperation(answer.Time, Appended: null, ListIn(answer.Value.Item))));
         report.Count("register reads");
     }
@@ -57,7 +64,12 @@ internal sealed class RegisterWorkload(Report report) : IWorkload
             UpdateExpression = "SET #entries = list_append(if_not_exists(#entries, :none), :entry), #version = :value",
             ConditionExpression = "NOT contains(#entries, :value)",
             ExpressionAttributeNames = new() { ["#entries"] = Entries, ["#version"] = ItemTable.Version },
-            ExpressionAttributeValues = new() { [":none"] = new() { L = [] }, [":entry"] = new() { L = [new(value)] }, [":value"] = new(value) },
+            ExpressionAttributeValues = new()
+            {
+                [":none"] = new() { L = [] },
+                [":entry"] = new() { L = [new(value)] },
+                [":value"] = new(value),
+            },
             ReturnValues = ReturnValue.ALL_NEW,
             ReturnValuesOnConditionCheckFailure = ReturnValuesOnConditionCheckFailure.ALL_OLD,
         };
@@ -75,7 +87,10 @@ internal sealed class RegisterWorkload(Report report) : IWorkload
                 return ListIn(failure.Item);
             }
         });
-        if (conditionFailed && !answer.WasRetried) report.Violation("registers", $"{key}: The only try to write {value} found it there.");
+        if (conditionFailed && !answer.WasRetried)
+        {
+            report.Violation("registers", $"{key}: The only try to write {value} found it there.");
+        }
         _history.Enqueue((key, new RegisterOperation(answer.Time, value, answer.Value, FoundItselfApplied: conditionFailed)));
         Interlocked.Increment(ref _writes);
         report.Count(conditionFailed ? "register writes that a retry found applied" : "register writes");

@@ -6,7 +6,9 @@ using Stator.FaultTest.Clients;
 
 namespace Stator.FaultTest.Workloads;
 
-/// <summary>Follows the stream from its start, with each call on any server, and never goes back for what it may have missed.</summary>
+/// <summary>
+/// Follows the stream from its start, with each call on any server, and never goes back for what it may have missed.
+/// </summary>
 internal sealed class StreamWorkload(ItemTable table, Report report) : IWorkload
 {
     private readonly Dictionary<string, string> _iterators = [];
@@ -41,7 +43,12 @@ internal sealed class StreamWorkload(ItemTable table, Report report) : IWorkload
         JsonNode stream = await CallAsync(client, "DescribeStream", new() { ["StreamArn"] = table.StreamArn });
         foreach (string shard in stream["StreamDescription"]!["Shards"]!.AsArray().Select(shard => (string)shard!["ShardId"]!))
         {
-            JsonObject request = new() { ["StreamArn"] = table.StreamArn, ["ShardId"] = shard, ["ShardIteratorType"] = "TRIM_HORIZON" };
+            JsonObject request = new()
+            {
+                ["StreamArn"] = table.StreamArn,
+                ["ShardId"] = shard,
+                ["ShardIteratorType"] = "TRIM_HORIZON",
+            };
             _iterators[shard] = (string)(await CallAsync(client, "GetShardIterator", request))["ShardIterator"]!;
         }
     }
@@ -54,7 +61,8 @@ internal sealed class StreamWorkload(ItemTable table, Report report) : IWorkload
         foreach (var (shard, iterator) in _iterators.ToList())
         {
             JsonNode page = await CallAsync(client, "GetRecords", new() { ["ShardIterator"] = iterator });
-            _iterators[shard] = (string?)page["NextShardIterator"] ?? throw new ViolationException("stream", $"{shard} has closed.");
+            _iterators[shard] = (string?)page["NextShardIterator"]
+                ?? throw new ViolationException("stream", $"{shard} has closed.");
             foreach (JsonNode? record in page["Records"]!.AsArray())
             {
                 _records.Add(Parse(shard, record!["dynamodb"]!));

@@ -19,6 +19,8 @@ internal static class Tables
             BillingMode = BillingMode.PAY_PER_REQUEST,
             StreamSpecification = stream,
         };
-        return client.EnsureAsync((endpoint, timeout) => endpoint.Sdk.CreateTableAsync(request, timeout), failure => failure is ResourceInUseException);
+        return client.EnsureAsync(
+            (endpoint, timeout) => endpoint.Sdk.CreateTableAsync(request, timeout),
+            failure => failure is ResourceInUseException);
     }
 }

@@ -10,11 +10,15 @@ internal sealed class TransferWorkload(LedgerTable table, Report report) : IWork
 {
     public IEnumerable<Actor> Actors =>
     [
-        .. Enumerable.Range(0, LedgerTable.Tellers).Select(teller => new Actor((client, random) => TransferAsync(teller, client, random), PauseSeconds: 0.3)),
+        .. Enumerable.Range(0, LedgerTable.Tellers)
+            .Select(teller => new Actor((client, random) => TransferAsync(teller, client, random), PauseSeconds: 0.3)),
         new((client, _) => AuditAsync(client), PauseSeconds: 0.2),
     ];
 
     public Task CheckAsync(Client client) => AuditAsync(client);
+
+    private static TransactGetItem Reading(string key) =>
+        new() { Get = new() { TableName = LedgerTable.Name, Key = Tables.Key(key) } };
 
     private static TransactWriteItem Adding(string key, int amount) => new()
     {
@@ -52,7 +56,7 @@ internal sealed class TransferWorkload(LedgerTable table, Report report) : IWork
     {
         TransactGetItemsRequest request = new()
         {
-            TransactItems = [.. LedgerTable.Keys.Select(key => new TransactGetItem { Get = new() { TableName = LedgerTable.Name, Key = Tables.Key(key) } })],
+            TransactItems = [.. LedgerTable.Keys.Select(Reading)],
         };
         var answer = await client.ReadAsync((endpoint, timeout) => endpoint.Sdk.TransactGetItemsAsync(request, timeout));
         LedgerState state = LedgerTable.StateOf(answer.Value.Responses.Select(response => response?.Item));
