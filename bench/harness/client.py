@@ -36,6 +36,14 @@ class Client:
             raise Refused(f"{operation}: {answer}")
         return answer
 
+    def get(self, path: str) -> bytes:
+        self._connection.request("GET", path)
+        response = self._connection.getresponse()
+        page = response.read()
+        if response.status != 200:
+            raise Refused(f"{path}: {response.status}")
+        return page
+
     def create_table(self, name: str, indexed: bool = False) -> None:
         """Returns once the table is active. An indexed one has two global indexes and a stream."""
         types = {"pk": "S", "sk": "N"} | ({"visits": "N", "note": "S"} if indexed else {})

@@ -110,6 +110,44 @@ public sealed class IdleCostTests
     }
 
     [Fact]
+    public async Task Signals_make_no_hot_key_and_most_writes_send_none()
+    {
+        const int Items = 64;
+        await using var database = await TestDatabase.OpenAsync(StoreKind.Postgres);
+        await CreateExpiringAsync(database, "Sessions");
+        async Task<int> SignalsAfterPutsAsync(int seconds)
+        {
+            await RunDueWorkAsync(database);
+            for (int key = 0; key < Items; key++) await PutAsync(database, "Sessions", key, seconds);
+            return (await database.Store.ReadBatchAsync(KeyRange.Of(Space.JobSignals))).Count;
+        }
+
+        Assert.Equal(0, await SignalsAfterPutsAsync(seconds: 7 * 86400));
+        Assert.InRange(await SignalsAfterPutsAsync(seconds: 600), Items * 3 / 4, Items);
+        Assert.Equal(0, await SignalsAfterPutsAsync(seconds: 1200));
+    }
+
+    [Fact]
+    public async Task An_old_item_that_is_copied_to_a_sleeping_replica_wakes_it()
+    {
+        await using var database = await TestDatabase.OpenAsync();
+        await CreateExpiringAsync(database, "Sessions");
+        await PutAsync(database, "Sessions", key: 1, seconds: (10 * 86400) + 60);
+        database.Time.Advance(TimeSpan.FromDays(10));
+        List<string> signalled = [];
+        database.Store.BeforeCommit = commit =>
+        {
+            var signals = commit.Writes.Where(write => StoreKey.SpaceOf(write.Key) == Space.JobSignals);
+            if (commit.Tallies.Count > 0) signalled.AddRange(signals.Select(signal => StoreKey.NameOf(signal.Key)));
+            return Task.CompletedTask;
+        };
+
+        await database.CallAsync("UpdateTable", """{"TableName":"Sessions","ReplicaUpdates":[{"Create":{"RegionName":"eu-west-1"}}]}""");
+
+        Assert.StartsWith("expiry/", Assert.Single(signalled), StringComparison.Ordinal);
+    }
+
+    [Fact]
     public async Task A_restart_does_not_wake_sleeping_tables()
     {
         await using var database = await TestDatabase.OpenAsync();

@@ -5,7 +5,7 @@ import { describeKeys, indexesOf } from '../model/keys.js';
 import { linkTo } from '../shell/address.js';
 import { button } from '../ui/controls.js';
 import { box, html } from '../ui/dom.js';
-import { emptyState, statusBadge } from '../ui/feedback.js';
+import { emptyState, errorNotice, statusBadge } from '../ui/feedback.js';
 import { countOf, formatCount, formatSize } from '../ui/format.js';
 import { grid } from '../ui/grid.js';
 import { Pager } from '../ui/pager.js';
@@ -23,9 +23,11 @@ export async function tablesView(context) {
   const { client } = context;
   const pager = new Pager(async (/** @type {string | undefined} */ start) => {
     const page = await client.call('ListTables', { Limit: PAGE_TABLES, ExclusiveStartTableName: start });
-    const tables = await describeAll(client, page.TableNames);
-    if (tables.length === 0 && !start) return { content: await noTables(context), summary: '', next: undefined };
-    return { content: tableGrid(client.region, tables), summary: countOf(tables.length, 'table'), next: page.LastEvaluatedTableName };
+    const { tables, failures } = await describeAll(client, page.TableNames);
+    if (tables.length + failures.length === 0 && !start) return { content: await noTables(context), summary: '', next: undefined };
+    const listed = tableGrid(client.region, tables);
+    const content = failures.length === 0 ? listed : box('stack', ...failures.map((failure) => errorNotice(failure)), listed);
+    return { content, summary: countOf(tables.length, 'table'), next: page.LastEvaluatedTableName };
   });
   await pager.restart();
   const create = button('Create table', () => askForNewTable(client), { class: 'primary' });
@@ -33,16 +35,19 @@ export async function tablesView(context) {
 }
 
 /**
- * Leaves out a table that was deleted after it was listed.
+ * Leaves out a table that was deleted after it was listed. One whose restore has failed answers with an error, and must not hide the rest.
  * @param {Client} client
  * @param {string[]} names
- * @returns {Promise<Table[]>}
+ * @returns {Promise<{ tables: Table[], failures: unknown[] }>}
  */
 async function describeAll(client, names) {
+  /** @type {unknown[]} */
+  const failures = [];
   const answers = await Promise.all(names.map((name) => client.call('DescribeTable', { TableName: name }).catch((error) => {
-    if (!isRefusal(error, 'ResourceNotFoundException')) throw error;
+    if (isRefusal(error, 'InternalServerError')) failures.push(error);
+    else if (!isRefusal(error, 'ResourceNotFoundException')) throw error;
   })));
-  return answers.filter(Boolean).map((answer) => answer.Table);
+  return { tables: answers.filter(Boolean).map((answer) => answer.Table), failures };
 }
 
 /**
