@@ -28,7 +28,11 @@ internal sealed class Cluster
     {
         // A transaction that a worker had prepared when it died keeps its locks until the coordinator looks for it,
         // which by default is once a minute.
-        string[] settings = [.. CommonSettings(serverAddresses), "shared_preload_libraries=citus", "citus.recover_2pc_interval=2s"];
+        string[] settings =
+        [
+            .. CommonSettings(serverAddresses),
+            "shared_preload_libraries=citus", "citus.node_conninfo=sslmode=disable", "citus.recover_2pc_interval=2s",
+        ];
         PostgresNode coordinator = new(machine, "coordinator", settings);
         PostgresNode[] workers = [new(machine, "worker-1", settings), new(machine, "worker-2", settings)];
         await Task.WhenAll(workers.Append(coordinator).Select(async node =>
