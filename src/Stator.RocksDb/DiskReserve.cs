@@ -30,8 +30,10 @@ internal sealed class DiskReserve(DataFolder folder) : IDisposable
     public static bool IsTakenWhenFull(Commit commit)
     {
         if (!commit.HasChanges) return commit.Preconditions.Count > 0;
-        bool removesData = commit.DroppedSpaces.Count > 0 || commit.Tallies.Sum(tally => tally.Change.Items) < 0;
-        return removesData || (commit.Appends.Count == 0 && !commit.Writes.Exists(IsUserData));
+        Usage change = commit.Tallies.Aggregate(default(Usage), (sum, tally) => sum + tally.Change);
+        bool removesData = commit.DroppedSpaces.Count > 0 || change is { Items: < 0, Bytes: <= 0 };
+        bool addsData = commit.Writes.Exists(IsUserData) || commit.Appends.Exists(append => append.Value.Length > 0);
+        return removesData || !addsData;
     }
 
     /// <summary>Holds as much as the database now needs, or lets go if the disk has too little.</summary>

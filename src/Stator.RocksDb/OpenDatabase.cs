@@ -131,12 +131,15 @@ internal sealed class OpenDatabase : IDisposable
         MarkDurable(database);
     }
 
-    /// <summary>Rewrites the files that hold a range, so that no overwritten or deleted value of it is left on disk. It blocks.</summary>
+    /// <summary>Rewrites the files that hold a range, so that no overwritten or deleted value of it is left on disk.</summary>
     /// <exception cref="StoreException">Some may be left.</exception>
     public async ValueTask CompactAsync(KeyRange range)
     {
         DatabaseHandle database = await _handle;
-        if (_isClosing || !database.TryCompact(range)) throw WriteFailed(new StoreException($"Rewriting the files in {_folder.Location} failed."));
+        // It can take minutes, and reads need the pool's few threads.
+        bool isDone = !_isClosing && await Task.Factory.StartNew(
+            () => database.TryCompact(range), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        if (!isDone) throw WriteFailed(new StoreException($"Rewriting the files in {_folder.Location} failed."));
     }
 
     /// <summary>Makes <see cref="CompactAsync"/> fail from now on, at once if it is running.</summary>

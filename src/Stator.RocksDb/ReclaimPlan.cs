@@ -22,22 +22,21 @@ internal sealed record ReclaimPlan(List<List<Garbage>> Runs, long Bytes)
     /// <param name="busy">The spaces that are still being deleted from.</param>
     public static ReclaimPlan? For(List<Garbage> waiting, HashSet<Space> busy, List<TableFile> files, long memtableBytes)
     {
-        // A flushed memtable spans all keys, so every pass rewrites level 0 and the level that it is merged into.
+        // A flushed memtable spans all keys, so every compaction may rewrite level 0 and the level that it is merged into.
         int baseLevel = files.Where(file => file.Level > 0).Select(file => file.Level).DefaultIfEmpty().Min();
-        long sharedCost = memtableBytes + files.Where(file => file.Level <= baseLevel).Sum(file => file.Bytes);
+        long upperCost = memtableBytes + files.Where(file => file.Level <= baseLevel).Sum(file => file.Bytes);
         List<TableFile> deepFiles = files.FindAll(file => file.Level > baseLevel);
 
-        List<Run> worthwhile = [.. RunsOf(waiting, deepFiles).Where(run => run.Cost <= Allowance(run.Garbage, busy))];
-        List<Garbage> chosen = [.. worthwhile.SelectMany(run => run.Garbage)];
-        long cost = sharedCost + worthwhile.Sum(run => run.Cost);
-        bool isWorthIt = chosen.Sum(garbage => garbage.Bytes) >= MinGarbageBytes && cost <= Allowance(chosen, busy);
-        return isWorthIt ? new ReclaimPlan(worthwhile.ConvertAll(run => run.Garbage), cost) : null;
+        List<Run> chosen = RunsOf(waiting, deepFiles).FindAll(run => IsWorth(upperCost + run.Cost, run.Garbage, busy));
+        return chosen.Count == 0 ? null : new ReclaimPlan(chosen.ConvertAll(run => run.Garbage), chosen.Sum(run => upperCost + run.Cost));
     }
 
-    private static long Allowance(List<Garbage> garbage, HashSet<Space> busy)
+    private static bool IsWorth(long cost, List<Garbage> garbage, HashSet<Space> busy)
     {
+        long bytes = garbage.Sum(some => some.Bytes);
         long quietBytes = garbage.Where(some => !busy.Contains(some.Space)).Sum(some => some.Bytes);
-        return (BytesPerDeletedByte * garbage.Sum(some => some.Bytes)) + Math.Min(ExtraBytesPerQuietByte * quietBytes, MaxExtraBytes);
+        long allowance = (BytesPerDeletedByte * bytes) + Math.Min(ExtraBytesPerQuietByte * quietBytes, MaxExtraBytes);
+        return bytes >= MinGarbageBytes && cost <= allowance;
     }
 
     /// <summary>A space joins the run before it if it needs the same files, so that many small tables share the cost of theirs.</summary>

@@ -18,8 +18,7 @@ internal sealed class Recovery(DataFolder folder, string options, Watermark wate
     public void Prepare() => TranslateFailures(() =>
     {
         List<LogFile> logs = ReadLatestLogs(ulong.MaxValue);
-        LogFile? damaged = logs.Find(log => log.HasBadTail && log.GoesOnAfterBadRecord());
-        if (damaged is not null) throw new StoreException($"Corruption: {damaged.Path} is damaged after byte {damaged.IntactLength}");
+        if (logs.Find(log => log.HasBadTail && log.GoesOnAfterBadRecord()) is { } damaged) throw Damaged(damaged);
 
         List<Tail> tails = TailsOf(logs);
         LogFile? manifest = folder.ManifestPath is { } path ? LogFile.Read(path) : null;
@@ -41,7 +40,13 @@ internal sealed class Recovery(DataFolder folder, string options, Watermark wate
     });
 
     /// <summary>Removes what a failed write left in the log. After a failed sync it can be read back, yet may never reach the disk.</summary>
-    public void DiscardWritesAfter(ulong sequence) => TranslateFailures(() => TailsOf(ReadLatestLogs(sequence)).ForEach(tail => tail.Cut()));
+    public void DiscardWritesAfter(ulong sequence) => TranslateFailures(() =>
+    {
+        List<LogFile> logs = ReadLatestLogs(sequence);
+        bool LosesEarlierWrites(LogFile log) => log.LastSequence == 0 ? log.GoesOnAfterBadRecord() : log.LastSequence < sequence;
+        if (logs.Find(log => log.HasBadTail && LosesEarlierWrites(log)) is { } damaged) throw Damaged(damaged);
+        TailsOf(logs).ForEach(tail => tail.Cut());
+    });
 
     /// <summary>Whatever it recovers from the logs is synced to a table file before this returns.</summary>
     /// <remarks>An existing database that has lost a file must be reported, not replaced by an empty one.</remarks>
@@ -64,6 +69,8 @@ internal sealed class Recovery(DataFolder folder, string options, Watermark wate
     /// <summary>A log that follows a cut one has no changes, only a note of its predecessor's size, which no longer holds.</summary>
     private static List<Tail> TailsOf(List<LogFile> logs) =>
         [.. logs.SkipWhile(log => !log.HasBadTail).Select((log, index) => new Tail(log.Path, index == 0 ? log.IntactLength : 0))];
+
+    private static StoreException Damaged(LogFile log) => new($"Corruption: {log.Path} is damaged after byte {log.IntactLength}");
 
     private static void TranslateFailures(Action useFiles)
     {

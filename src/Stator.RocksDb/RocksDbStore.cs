@@ -108,11 +108,7 @@ internal sealed class RocksDbStore : IStore
 
     public ValueTask<CommitResult> CommitAsync(Commit commit) => new(_committer.CommitAsync(commit));
 
-    public async ValueTask PurgeAsync(Space space)
-    {
-        await SocketThread.Leave();
-        await _database.CompactAsync(KeyRange.Of(space));
-    }
+    public ValueTask PurgeAsync(Space space) => _database.CompactAsync(KeyRange.Of(space));
 
     public void WriteMetrics(PrometheusText page) => _metrics.Write(page, _committer.QueuedCommits, _database.Reserve, _database.Garbage);
 

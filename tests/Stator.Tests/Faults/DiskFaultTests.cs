@@ -129,6 +129,40 @@ public sealed class DiskFaultTests : IDisposable
     }
 
     [Fact]
+    public async Task Writes_that_outrun_flushes_show_as_a_stall()
+    {
+        await using var store = RocksDbStore.Open(_data.Path, memoryMegabytes: 16);
+        var fillsMemtable = new Commit();
+        fillsMemtable.Put(StoreKey.Named(Spaces.New(), "key"), new byte[2 * 1024 * 1024]);
+
+        async Task<bool> StallsAsync()
+        {
+            for (int write = 0; write < 10; write++) await store.CommitAsync(fillsMemtable);
+            return store.Metric("stator_store_write_stall_seconds_total") > 0;
+        }
+        await ServerProcess.EventuallyAsync(StallsAsync, "a write is stalled");
+    }
+
+    [Fact]
+    public async Task A_log_that_is_damaged_while_the_server_runs_is_not_cut_back_by_a_recovery()
+    {
+        await using var server = await _disk.ServeAsync();
+        using var http = server.Http();
+        await Ledger.CreateAsync(http);
+        await _ledger.TransferAsync(http);
+        _disk.Begin("eio");
+        await Assert.ThrowsAsync<HttpRequestException>(() => _ledger.TransferAsync(http));
+        using var log = File.Open(Directory.GetFiles(_data["stator-rocksdb"], "*.log").Single(), FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+        long length = log.Length;
+        RandomAccess.Write(log.SafeFileHandle, "wrong"u8, fileOffset: 100);
+
+        _disk.End("eio");
+        await Assert.ThrowsAsync<HttpRequestException>(() => _ledger.TransferAsync(http));
+
+        Assert.Equal(length, new FileInfo(log.Name).Length);
+    }
+
+    [Fact]
     public async Task A_read_that_fails_or_is_wrong_only_once_is_not_damage()
     {
         await FillAsync(stopsCleanly: true);

@@ -1,6 +1,7 @@
 using System.Globalization;
 using Stator.RocksDb;
 using Stator.Storage;
+using Xunit.Sdk;
 
 namespace Stator.Tests.Faults;
 
@@ -33,7 +34,9 @@ public sealed class PowerLossTests(ITestOutputHelper output)
         using var power = new PowerLoss();
         await using (var server = await ServeAsync(power, power.Environment(ignoresSyncs: true))) await CreateTablesAsync(server);
 
-        await Assert.ThrowsAnyAsync<Exception>(() => ForEachOutcomeAsync(power, HasTablesAsync));
+        var failure = await Record.ExceptionAsync(() => ForEachOutcomeAsync(power, HasTablesAsync));
+
+        Assert.True(failure is NotEmptyException or StoreException, $"{failure}");
     }
 
     [Fact]
