@@ -1,17 +1,16 @@
+using System.Text.RegularExpressions;
 using Stator.Storage;
 
 namespace Stator.Postgres;
 
 /// <summary>Creates or upgrades the store's tables and routines, and checks their format.</summary>
-internal static class StoreSchema
+internal static partial class StoreSchema
 {
     /// <summary>Scans rest on the incremental sort, which came with PostgreSQL 13.</summary>
     private const int OldestMajorVersion = 13;
 
     /// <summary>An upgrade rebuilds two indexes, which may have millions of rows, and servers that start together wait for it.</summary>
     private static readonly TimeSpan PreparationTimeout = TimeSpan.FromMinutes(10);
-
-    private static readonly string[] RoutineScripts = ["transactions.sql", "durability.sql", "reads.sql", "commits.sql"];
 
     /// <summary>Returns whether the tables are distributed by Citus, which is settled when they are created.</summary>
     /// <param name="onlyReads">If so, the store is neither created nor upgraded.</param>
@@ -51,11 +50,7 @@ internal static class StoreSchema
                 keeps_format CONSTANT boolean := {keepsFormat};
                 lock_timeout_ms CONSTANT text := {(int)primary.Address.CommandTimeout.TotalMilliseconds};
                 bucket_slots CONSTANT integer[] := ARRAY[{string.Join(',', Bucket.All.Select(bucket => bucket.Slot))}];
-                create_tables CONSTANT text := {Literal(Script("tables.sql"))};
-                distribute_tables CONSTANT text := {Literal(Script("distribute.sql"))};
-                upgrade_from_1 CONSTANT text := {Literal(Script("upgrade-from-1.sql"))};
-                create_routines CONSTANT text := {Literal(string.Concat(RoutineScripts.Select(Script)))};
-            {Script("prepare.sql")}
+            {Include().Replace(Script("prepare.sql"), line => Script(line.Groups[1].Value))}
             """;
         try
         {
@@ -76,4 +71,7 @@ internal static class StoreSchema
         using StreamReader script = new(typeof(StoreSchema).Assembly.GetManifestResourceStream(name)!);
         return script.ReadToEnd();
     }
+
+    [GeneratedRegex(@"\\include (\S+)")]
+    private static partial Regex Include();
 }

@@ -1,5 +1,7 @@
 -- Creates or upgrades a store. This is the body of a DO block, to which StoreSchema.cs adds the declarations of its arguments.
--- It is one statement with its own COMMIT, so a server that is killed or frozen meanwhile leaves no half of it, and holds no lock.
+-- It also puts each script that a line includes in that line's place.
+--
+-- The block is one statement with its own COMMIT, so a server that is killed or frozen meanwhile leaves no half of it, and holds no lock.
 BEGIN
     COMMIT;
     SET TRANSACTION ISOLATION LEVEL READ COMMITTED;
@@ -16,20 +18,24 @@ BEGIN
     PERFORM set_config('citus.multi_shard_modify_mode', 'sequential', true);
 
     IF NOT EXISTS (SELECT FROM pg_tables WHERE schemaname = schema_name AND tablename = 'store_format') THEN
-        EXECUTE create_tables;
+        \include tables.sql
         IF EXISTS (SELECT FROM pg_extension WHERE extname = 'citus') THEN
-            EXECUTE distribute_tables;
+            \include distribute.sql
         END IF;
-        EXECUTE create_routines;
         INSERT INTO slots SELECT unnest(bucket_slots);
         INSERT INTO store_format VALUES (format_version);
-    ELSIF (SELECT version FROM store_format) = 1 THEN
-        -- A dump or a check leaves the format alone. It only adds the routines, which servers of format 1 do not notice.
-        IF NOT keeps_format THEN
-            EXECUTE upgrade_from_1;
-            UPDATE store_format SET version = format_version;
-        END IF;
-        EXECUTE create_routines;
+    ELSIF (SELECT version FROM store_format) >= format_version THEN
+        COMMIT;
+        RETURN;
+    ELSIF NOT keeps_format THEN
+        \include upgrade-from-1.sql
+        UPDATE store_format SET version = format_version;
     END IF;
+
+    -- A dump or a check, which keeps the format, needs these too. Servers of format 1 do not notice them.
+    \include transactions.sql
+    \include durability.sql
+    \include reads.sql
+    \include commits.sql
     COMMIT;
 END
