@@ -1,7 +1,9 @@
+using System.Globalization;
 using System.Net;
 using System.Text;
 using System.Text.RegularExpressions;
 using Npgsql;
+using Stator.Postgres.Tls;
 using Stator.Storage;
 
 namespace Stator.Postgres;
@@ -20,11 +22,10 @@ internal sealed partial class PostgresAddress
         "Application Name=stator;Timeout=3;Command Timeout=10;Maximum Pool Size=32;GSS Encryption Mode=Disable;"
         + "Tcp Keepalive=true;Tcp Keepalive Time=10;Tcp Keepalive Interval=2;";
 
-    /// <summary>The parameters of a URL, by their names in libpq, and Npgsql's names for them.</summary>
+    /// <summary>The parameters of a URL, by their names in libpq, and Npgsql's names for them. <see cref="SecurityParameters"/> has the rest.</summary>
     private static readonly Dictionary<string, string> UrlParameters = new()
     {
         ["application_name"] = "Application Name",
-        ["channel_binding"] = "Channel Binding",
         ["connect_timeout"] = "Timeout",
         ["dbname"] = "Database",
         ["host"] = "Host",
@@ -33,18 +34,15 @@ internal sealed partial class PostgresAddress
         ["password"] = "Password",
         ["port"] = "Port",
         ["schema"] = "Search Path",
-        ["sslcert"] = "SSL Certificate",
-        ["sslkey"] = "SSL Key",
-        ["sslmode"] = "SSL Mode",
-        ["sslpassword"] = "SSL Password",
-        ["sslrootcert"] = "Root Certificate",
         ["target_session_attrs"] = "Target Session Attributes",
         ["user"] = "Username",
     };
 
     private readonly string _description;
+    private readonly ConnectionSecurity _security;
+    private readonly List<string> _warnings = [];
 
-    private PostgresAddress(NpgsqlConnectionStringBuilder settings)
+    private PostgresAddress(NpgsqlConnectionStringBuilder settings, SecurityParameters security)
     {
         if (string.IsNullOrWhiteSpace(settings.Host)) throw Invalid("names no host");
         if (settings.Port > IPEndPoint.MaxPort || !settings.Host.Split(',').All(HasValidPort)) throw Invalid("has a port that is not from 1 to 65535");
@@ -61,13 +59,14 @@ internal sealed partial class PostgresAddress
         // The primary is chosen by Primary, not by Npgsql. Nothing is kept in a session, so there is nothing to reset.
         (settings.TargetSessionAttributes, settings.SearchPath, settings.MaxAutoPrepare) = (null, null, 0);
         (settings.NoResetOnClose, settings.Multiplexing, settings.Enlist) = (true, false, false);
+        _security = new ConnectionSecurity(security, Hosts, settings, _warnings);
         ConnectionString = settings.ConnectionString;
 
         string hosts = settings.Host.Contains(':') ? settings.Host : $"{settings.Host}:{settings.Port}";
         _description = $"PostgreSQL at {hosts} ({(settings.Database is { } database ? $"database {database}, " : "")}schema {Schema})";
     }
 
-    /// <summary>Holds the password.</summary>
+    /// <summary>Holds the password, and only those of the TLS settings that Npgsql has keywords for.</summary>
     public string ConnectionString { get; }
 
     public string Schema { get; }
@@ -81,13 +80,20 @@ internal sealed partial class PostgresAddress
 
     public int MaxConnections { get; }
 
+    /// <summary>Settings that are accepted, as psql accepts them, but that are probably mistakes.</summary>
+    public IReadOnlyList<string> Warnings => _warnings;
+
     /// <param name="text">An Npgsql connection string, or a <c>postgres://</c> URL.</param>
-    /// <exception cref="StoreException">It is neither.</exception>
-    public static PostgresAddress Parse(string text)
+    /// <param name="variables">Gives libpq's environment variables. Null for those of this process.</param>
+    /// <exception cref="StoreException">It is neither, or has a setting that cannot be honoured.</exception>
+    public static PostgresAddress Parse(string text, Func<string, string?>? variables = null)
     {
         try
         {
-            return new PostgresAddress(UrlStart().IsMatch(text) ? FromUrl(text) : new NpgsqlConnectionStringBuilder(Defaults + text));
+            SecurityParameters security = new(variables ?? SecurityParameters.VariableOfProcess);
+            if (UrlStart().IsMatch(text)) return new PostgresAddress(FromUrl(text, security), security);
+            security.AddFrom(new NpgsqlConnectionStringBuilder(text));
+            return new PostgresAddress(new NpgsqlConnectionStringBuilder(Defaults + text), security);
         }
         catch (Exception failure) when (failure is ArgumentException or FormatException or OverflowException or KeyNotFoundException)
         {
@@ -95,20 +101,28 @@ internal sealed partial class PostgresAddress
         }
     }
 
+    /// <param name="fault">Must quote nothing that could be the password.</param>
+    public static StoreException Invalid(string fault) => new($"The PostgreSQL connection {fault}.");
+
+    /// <summary>Whether a host is the folder of a Unix socket, or the name of an abstract one.</summary>
+    public static bool IsSocket(string host) => host.StartsWith('@') || Path.IsPathRooted(host);
+
     /// <summary>A pool of connections to one of the <see cref="Hosts"/>.</summary>
     public NpgsqlDataSource OpenDataSource(string host, int maxConnections)
     {
         NpgsqlSlimDataSourceBuilder builder = new(ConnectionString);
         NpgsqlConnectionStringBuilder settings = builder.ConnectionStringBuilder;
         (settings.Host, settings.MinPoolSize, settings.MaxPoolSize) = (host, Math.Min(settings.MinPoolSize, maxConnections), maxConnections);
-        return builder.EnableArrays().EnableTransportSecurity().ConfigureTypeLoading(types => types.EnableTypeLoading(false)).Build();
+        if (IsSocket(host)) FitToSocket(settings, host);
+        _security.ApplyTo(builder, host);
+        return builder.EnableArrays().ConfigureTypeLoading(types => types.EnableTypeLoading(false)).Build();
     }
 
     /// <summary>Safe to show: it has no password.</summary>
     public override string ToString() => _description;
 
     /// <remarks><see cref="Uri"/> cannot do this: it refuses a list of hosts.</remarks>
-    private static NpgsqlConnectionStringBuilder FromUrl(string text)
+    private static NpgsqlConnectionStringBuilder FromUrl(string text, SecurityParameters security)
     {
         if (Url().Match(text) is not { Success: true } url)
         {
@@ -122,13 +136,20 @@ internal sealed partial class PostgresAddress
         }
         foreach (string parameter in url.Groups["query"].Value.Split('&', StringSplitOptions.RemoveEmptyEntries))
         {
-            if (parameter.Split('=', 2) is not [string name, string value] || !UrlParameters.TryGetValue(name, out string? keyword))
-            {
-                throw Invalid($"has a parameter that is not one of {string.Join(", ", UrlParameters.Keys)}");
-            }
-            settings[keyword] = name == "sslmode" ? value.Replace("-", "") : Uri.UnescapeDataString(value);
+            if (parameter.Split('=', 2) is not [string name, string encoded]) throw UnknownParameter();
+            string value = Uri.UnescapeDataString(encoded);
+            if (UrlParameters.TryGetValue(name, out string? keyword)) settings[keyword] = value;
+            else if (!security.TryAdd(name, value)) throw UnknownParameter();
         }
         return settings;
+    }
+
+    /// <remarks>Npgsql would set TCP's options on a Unix socket, which fails, and would take a port for part of the folder's name.</remarks>
+    private static void FitToSocket(NpgsqlConnectionStringBuilder settings, string host)
+    {
+        (settings.TcpKeepAlive, settings.TcpKeepAliveTime, settings.TcpKeepAliveInterval) = (false, 0, 0);
+        if (PortOfHost().Match(host) is not { Success: true } port) return;
+        (settings.Host, settings.Port) = (host[..(port.Index - 1)], int.Parse(port.ValueSpan, CultureInfo.InvariantCulture));
     }
 
     /// <summary>Zero seconds stands for no limit, and a day is as good.</summary>
@@ -137,7 +158,8 @@ internal sealed partial class PostgresAddress
     private static bool HasValidPort(string host) =>
         PortOfHost().Match(host) is not { Success: true } port || (ushort.TryParse(port.ValueSpan, out ushort number) && number > 0);
 
-    private static StoreException Invalid(string fault) => new($"The PostgreSQL connection {fault}.");
+    private static StoreException UnknownParameter() =>
+        Invalid($"has a parameter that is not one of {string.Join(", ", UrlParameters.Keys)}, or of libpq's for TLS");
 
     /// <summary>What follows the colon after a name or a bracketed address. An IPv6 address without brackets has no port.</summary>
     [GeneratedRegex(@"(?<=^[^:]*:|\]:)[^:]*$")]

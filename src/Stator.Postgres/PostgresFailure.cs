@@ -1,4 +1,5 @@
 using System.Net.Sockets;
+using System.Security.Cryptography;
 using Npgsql;
 using Stator.Storage;
 
@@ -17,7 +18,7 @@ internal static class PostgresFailure
         {
             return await work;
         }
-        catch (Exception failure) when (failure is NpgsqlException or SocketException or IOException or TimeoutException)
+        catch (Exception failure) when (failure is NpgsqlException or SocketException or IOException or TimeoutException || IsOfClientCertificate(failure))
         {
             string? state = (failure as PostgresException)?.SqlState;
             bool isDamage = state is PostgresErrorCodes.DataCorrupted or PostgresErrorCodes.IndexCorrupted;
@@ -29,6 +30,10 @@ internal static class PostgresFailure
     /// <summary>Whether PostgreSQL gave up waiting for a lock, in which case the transaction has changed nothing.</summary>
     public static bool IsLockTimeout(this StoreException failure) =>
         failure.InnerException is PostgresException { SqlState: PostgresErrorCodes.LockNotAvailable };
+
+    /// <summary>Npgsql reads those files for each connection, and passes on what goes wrong, as while they are being replaced.</summary>
+    private static bool IsOfClientCertificate(Exception failure) =>
+        failure is CryptographicException or UnauthorizedAccessException or ArgumentException { ParamName: "privateKey" };
 
     private static string Describe(Exception failure) => failure switch
     {

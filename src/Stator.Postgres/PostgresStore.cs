@@ -43,6 +43,7 @@ internal sealed class PostgresStore : IStore
     /// <exception cref="StoreException">The database cannot be reached or used.</exception>
     public static async Task<PostgresStore> OpenAsync(PostgresAddress address, Action<string> warn, bool onlyReads = false)
     {
+        foreach (string warning in address.Warnings) warn(warning);
         Primary primary = await Primary.FindAsync(address, warn);
         try
         {

@@ -10,7 +10,7 @@ public sealed class PostgresAddressTests
     [InlineData("Host=db;Username=me;Password=s3cret;Database=app", "db:5432 (database app, schema stator)", "s3cret")]
     [InlineData("Server=db;Port=6000;Password='s3;cret';Search Path=other", "db:6000 (schema other)", "s3;cret")]
     [InlineData("postgres://me:s3%40c%2Fr%3Fet@db/app", "db:5432 (database app, schema stator)", "s3@c/r?et")]
-    [InlineData("postgresql://me:a:b;c@db:6000/app?schema=other&sslmode=verify-full", "db:6000 (database app, schema other)", "a:b;c")]
+    [InlineData("postgresql://me:a:b;c@db:6000/app?schema=other&sslrootcert=system", "db:6000 (database app, schema other)", "a:b;c")]
     [InlineData(
         "postgres://me@one:6000,[::1]:6001/app?password=s3cret&target_session_attrs=read-write",
         "one:6000,[::1]:6001 (database app, schema stator)", "s3cret")]
@@ -29,7 +29,7 @@ public sealed class PostgresAddressTests
     [InlineData("Host=db;Password=a;s3cret=b", "unknown or has a bad value")]
     [InlineData("Host=db;Port=s3cret", "unknown or has a bad value")]
     [InlineData("mysql://me:s3cret@db/app", "unknown or has a bad value")]
-    [InlineData("postgres://me:s3cret@db/app?sslmode=s3cret", "unknown or has a bad value")]
+    [InlineData("postgres://me:s3cret@db/app?sslmode=s3cret", "sslmode that is not one of disable")]
     [InlineData("postgres://me:a@s3cret@db/app", "Percent-encode")]
     [InlineData("postgres://me:12/s3cret@db/app", "Percent-encode")]
     [InlineData("postgres://me:s3cret/app", "Percent-encode")]

@@ -47,6 +47,8 @@ internal sealed class PostgresCluster : IAsyncDisposable
         return ((IPEndPoint)probe.LocalEndpoint).Port;
     }
 
+    public static string Program(string name) => Path.Combine(Programs!, name);
+
     /// <summary>Skips the test if <c>TEST_STORES</c> leaves PostgreSQL out.</summary>
     public static void RequireChosen() => Assert.SkipUnless(TestStorage.Chosen.Contains(StoreKind.Postgres), "TEST_STORES leaves out Postgres.");
 
@@ -101,6 +103,10 @@ internal sealed class PostgresCluster : IAsyncDisposable
 
     public Task<string> ReadLogAsync() => File.ReadAllTextAsync(Path.Combine(_folder, "log"));
 
+    /// <summary>Writes a file in the data folder that only the server's user can read.</summary>
+    public Task WriteFileAsync(string name, string text) =>
+        RunAsync("sh", "-c", """umask 077; printf '%s\n' "$1" >"$0" """, Path.Combine(Folder, name), text);
+
     public Task PromoteAsync() => ControlAsync("promote");
 
     public async ValueTask DisposeAsync()
@@ -118,8 +124,6 @@ internal sealed class PostgresCluster : IAsyncDisposable
         return path.Concat(debian.OrderDescending().Select(version => Path.Combine(version, "bin")))
             .FirstOrDefault(folder => needed.All(program => File.Exists(Path.Combine(folder, program))));
     }
-
-    private static string Program(string name) => Path.Combine(Programs!, name);
 
     /// <summary>Starts a program as the user that clusters run as.</summary>
     public static Process Start(params string[] command)
