@@ -8,6 +8,8 @@ namespace Stator.Encryption;
 /// <summary>Finds the spaces that hold the data of tables.</summary>
 internal static class EncryptedSpaces
 {
+    public static KeyRange BackupDescriptions { get; } = KeyRange.StartingWith(StoreKey.Named(Space.Backups, ""));
+
     /// <summary>The spaces of a table's items, index entries and log.</summary>
     public static Space[] OwnedBy(TableDefinition table) => [table.Id, .. table.Indexes.Select(index => index.Id), table.Log.Id];
 
@@ -15,8 +17,6 @@ internal static class EncryptedSpaces
     public static Space[] WrittenBy(TableDefinition table) =>
         Membership.Of(table) is { } membership ? [.. OwnedBy(table), membership.Log.Id] : OwnedBy(table);
 
-    /// <summary>Every backup, with its stored description.</summary>
-    public static IAsyncEnumerable<(StoreEntry Stored, Backup Backup)> BackupsAsync(IStore store) =>
-        store.ReadAllAsync(KeyRange.StartingWith(StoreKey.Named(Space.Backups, "")))
-            .Select(entry => (entry, BackupJson.Default.Backup.Parse(entry.Value)));
+    public static IAsyncEnumerable<Backup> BackupsAsync(IStore store) =>
+        store.ReadAllAsync(BackupDescriptions).Select(entry => BackupJson.Default.Backup.Parse(entry.Value));
 }

@@ -50,16 +50,26 @@ internal sealed class EncryptionFeature(EncryptingStore store, Catalog catalog, 
     /// <summary>Finds what got its setting in another way: before there was a key, under format 1, or by joining a global table.</summary>
     public async ValueTask<TimeSpan> RunAsync()
     {
-        await foreach (TableDefinition listed in catalog.ListAsync())
+        DeferredDamage damage = new();
+        await foreach (StoreEntry table in store.ReadAllAsync(KeyRange.Of(Space.Tables)))
         {
-            if (!await reseal.IsNeededForAsync(listed)) continue;
-            await catalog.ChangeAsync(async change =>
-                await change.FindAsync(TableAddress.Of(listed)) is { } table && await reseal.IsNeededForAsync(table)
-                    ? change.Save(await reseal.StartForAsync(table, change))
-                    : null);
+            await damage.TryAsync(() => StartIfNeededAsync(TableJson.Default.TableDefinition.Parse(table.Value)));
         }
-        await foreach ((StoreEntry stored, Backup backup) in EncryptedSpaces.BackupsAsync(store)) await backupReseal.StartIfNeededAsync(stored, backup);
+        await foreach (StoreEntry backup in store.ReadAllAsync(EncryptedSpaces.BackupDescriptions))
+        {
+            await damage.TryAsync(() => backupReseal.StartIfNeededAsync(backup, BackupJson.Default.Backup.Parse(backup.Value)));
+        }
+        damage.ThrowIfAny();
         return Period;
+    }
+
+    private async ValueTask StartIfNeededAsync(TableDefinition listed)
+    {
+        if (!await reseal.IsNeededForAsync(listed)) return;
+        await catalog.ChangeAsync(async change =>
+            await change.FindAsync(TableAddress.Of(listed)) is { } table && await reseal.IsNeededForAsync(table)
+                ? change.Save(await reseal.StartForAsync(table, change))
+                : null);
     }
 
     /// <summary>Whichever operation makes a space for an encrypted table's data, it has nothing to reseal, and is sealed from its start.</summary>

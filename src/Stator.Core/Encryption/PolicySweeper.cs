@@ -51,7 +51,7 @@ internal sealed class PolicySweeper(IStore store, Catalog catalog) : IChore
         {
             foreach (Space space in EncryptedSpaces.OwnedBy(table)) yield return space;
         }
-        await foreach ((_, Backup backup) in EncryptedSpaces.BackupsAsync(store)) yield return backup.Items;
+        await foreach (Backup backup in EncryptedSpaces.BackupsAsync(store)) yield return backup.Items;
         await foreach (StoreEntry job in store.ReadAllAsync(KeyRange.StartingWith(StoreKey.Named(Space.Jobs, "export/"))))
         {
             yield return TransferJson.Default.ExportProgress.Parse(job.Value).Staging;

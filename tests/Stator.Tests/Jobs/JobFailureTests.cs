@@ -1,9 +1,11 @@
 using System.Text;
 using Stator.ChangeLog;
+using Stator.Encryption;
 using Stator.Metrics;
 using Stator.Model;
 using Stator.Server.Monitoring;
 using Stator.Storage;
+using Stator.Tables;
 using Stator.Tests.History;
 
 namespace Stator.Tests.Jobs;
@@ -196,6 +198,23 @@ public sealed class JobFailureTests
         Assert.Empty(await database.Store.ReadBatchAsync(KeyRange.Of(log.Id)));
         Assert.Single(await database.Store.ReadBatchAsync(KeyRange.Of(Space.Backups)));
         AssertLogged(database, "LogHold", "is damaged");
+    }
+
+    [Fact]
+    public async Task A_damaged_definition_keeps_no_other_table_from_being_encrypted()
+    {
+        await using var database = await TestDatabase.OpenAsync();
+        await database.CreateTableAsync("""Things (pk S) {"SSESpecification":{"Enabled":true}}""");
+        var damage = new Commit();
+        damage.Put(StoreKey.Named(Space.Tables, "a/first"), "{"u8.ToArray());
+        await database.Store.CommitAsync(damage);
+
+        await database.RestartAsync(options => options with { MasterKey = new MasterKey(new byte[MasterKey.Bytes]) });
+        await database.SettleAsync();
+
+        var table = await database.Database.Engine.Catalog.FindAsync(new(TestDatabase.DefaultRegion, "Things"));
+        AssertLogged(database, "TableDefinition", "is damaged");
+        Assert.Equal(Sealing.Sealed, table!.Definition.Sealing);
     }
 
     [Fact]
