@@ -25,6 +25,7 @@ internal sealed class BackupJob(IStore store, Catalog catalog, Snapshots snapsho
     {
         BackupProgress progress = step.State;
         step.Subject = progress.BackupArn;
+        if (progress.Key is not null) stager.RequireKey();
         if (await snapshots.ReadAsync(progress.Source) is { } batch)
         {
             Commit commit = new();

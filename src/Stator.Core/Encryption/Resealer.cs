@@ -50,8 +50,11 @@ internal sealed class Resealer(EncryptingStore store)
     private void Stage(StoreEntry entry, SealPolicy policy, Commit commit)
     {
         if (entry.Value.Length == 0) return;
-        ReadOnlySpan<byte> content = Confidential.ContentOf(store.Open(entry.Key, entry.Value, policy));
         bool seals = policy.Rule == SealRule.Sealing;
+
+        // Under format 1, a server without the key that took over a backup stored its records with their labels.
+        bool isLabelledPlain = seals && entry.Value is [Confidential.Open, ..];
+        ReadOnlySpan<byte> content = Confidential.ContentOf(isLabelledPlain ? entry.Value : store.Open(entry.Key, entry.Value, policy));
         bool isAsWanted = seals ? entry.Value[0] is Confidential.Sealed or Confidential.SealedAppend : Confidential.KeyOf(entry.Value) is null;
         if (isAsWanted) return;
         commit.Expect(entry.Key, entry.Value);

@@ -1,3 +1,5 @@
+using Stator.Backups;
+using Stator.Encryption;
 using Stator.Model;
 using Stator.Storage;
 using Stator.Tables;
@@ -26,11 +28,29 @@ internal sealed class ConsistencyCheck(IStore store, Action<string> report, Acti
             await GuardedAsync(name, () => CheckTableAsync(new Table(TableJson.Default.TableDefinition.Parse(entry.Value)), name));
         }
 
-        // Logs and backups have no second copy to compare with, but reading them tests the store's checksums.
+        // Logs and backups have no second copy to compare with, but reading them tests the store's checksums and their encryption.
+        long problemsBefore = Problems;
         await GuardedAsync("the store", async () =>
         {
             await foreach (StoreEntry _ in store.ReadEverythingAsync()) onProgress(1);
         });
+        if (Problems > problemsBefore) await GuardedAsync("the store", NameUnreadableCopiesAsync);
+    }
+
+    /// <summary>The pass over the whole store ends at its first problem, and cannot say whose data that was.</summary>
+    private async Task NameUnreadableCopiesAsync()
+    {
+        await foreach (StoreEntry entry in store.ReadAllAsync(KeyRange.Of(Space.Tables)))
+        {
+            TableDefinition table = TableJson.Default.TableDefinition.Parse(entry.Value);
+            await GuardedAsync($"{table.Region}/{table.Name} log", () => ReadThroughAsync(table.Log.Id));
+        }
+        await foreach ((_, Backup backup) in EncryptedSpaces.BackupsAsync(store)) await GuardedAsync(backup.Arn, () => ReadThroughAsync(backup.Items));
+    }
+
+    private async Task ReadThroughAsync(Space space)
+    {
+        await foreach (StoreEntry _ in store.ReadAllAsync(KeyRange.Of(space))) onProgress(1);
     }
 
     private async Task CheckTableAsync(Table table, string name)

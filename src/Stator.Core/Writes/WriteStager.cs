@@ -90,7 +90,13 @@ internal sealed class WriteStager(bool encrypts)
     /// <exception cref="StoreException">Another server has encrypted the table, and would refuse what this one wrote without a key.</exception>
     public Space? KeyOf(TableDefinition table)
     {
-        if (!encrypts && table.Sealing is not null) throw StoreException.ToldToClient(EncryptionErrors.KeyMissing);
+        if (table.Sealing is not null) RequireKey();
         return encrypts && table.KmsKeyArn is not null ? table.Id : null;
+    }
+
+    /// <exception cref="StoreException">This server has no key, and so would store a labelled value as it is.</exception>
+    public void RequireKey()
+    {
+        if (!encrypts) throw StoreException.ToldToClient(EncryptionErrors.KeyMissing);
     }
 }

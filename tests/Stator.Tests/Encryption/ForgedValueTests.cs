@@ -51,7 +51,7 @@ public sealed class ForgedValueTests : IAsyncDisposable
             "Query", $$"""{"TableName":"Things","KeyConditionExpression":"pk = :p","ExpressionAttributeValues":{":p":{{item["pk"]}} } }""");
         await _database.AssertRefusedAsync("UpdateItem", $$"""{ {{key}},"UpdateExpression":"SET twin = g","ReturnValues":"ALL_OLD"}""");
         await _database.AssertRefusedAsync("DeleteItem", $$"""{ {{key}},"ReturnValues":"ALL_OLD"}""");
-        await AssertCheckFindsAsync();
+        await AssertCheckFindsAsync("us-east-1/Things:");
     }
 
     [Theory]
@@ -82,7 +82,7 @@ public sealed class ForgedValueTests : IAsyncDisposable
         await ForgeAsync(_things.Indexes[0].Id, forgery);
 
         await _database.AssertRefusedAsync("Scan", """{"TableName":"Things","IndexName":"Whole"}""");
-        await AssertCheckFindsAsync();
+        await AssertCheckFindsAsync("us-east-1/Things:");
     }
 
     [Theory]
@@ -102,7 +102,7 @@ public sealed class ForgedValueTests : IAsyncDisposable
         await _database.CallAsync("RestoreTableToPointInTime", """{"SourceTableName":"Things","TargetTableName":"Copy","RestoreDateTime":1767268800}""");
         await _database.SettleAsync();
         Assert.NotEqual(200, (await _database.SendAsync("Scan", """{"TableName":"Copy"}""")).Status);
-        await AssertCheckFindsAsync();
+        await AssertCheckFindsAsync("us-east-1/Things log:");
     }
 
     [Theory]
@@ -277,7 +277,7 @@ public sealed class ForgedValueTests : IAsyncDisposable
         await _database.SettleAsync();
 
         Assert.NotEqual(200, (await _database.SendAsync("Scan", """{"TableName":"Copy"}""")).Status);
-        await AssertCheckFindsAsync();
+        await AssertCheckFindsAsync(backup.Arn);
     }
 
     private async Task AssertFailedAsync(JsonObject export)
@@ -286,10 +286,10 @@ public sealed class ForgedValueTests : IAsyncDisposable
         Assert.Equal("FAILED", (string?)described["ExportDescription"]!["ExportStatus"]);
     }
 
-    private async Task AssertCheckFindsAsync()
+    private async Task AssertCheckFindsAsync(string place)
     {
         List<string> problems = [];
         await new ConsistencyCheck(_database.Database.Engine.Store, problems.Add, _ => { }).RunAsync();
-        Assert.Contains(problems, problem => problem.Contains("A stored value", StringComparison.Ordinal));
+        Assert.Contains(problems, line => line.StartsWith(place, StringComparison.Ordinal) && line.Contains("A stored value", StringComparison.Ordinal));
     }
 }

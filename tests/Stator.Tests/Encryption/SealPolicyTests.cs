@@ -56,6 +56,8 @@ public sealed class SealPolicyTests
         var table = await database.DefinitionAsync("Things") with { KmsKeyArn = "key", Sealing = Sealing.Sealing };
         var passed = (await database.StoredAsync(table.Id))[..2];
         foreach (var (key, value) in passed) await database.PlantAsync(key, SealedUnbound(value, table.Id));
+        var labelled = (await database.StoredAsync(table.Id))[^1];
+        await database.PlantAsync(labelled.Key, Confidential.Label(labelled.Value, table.Id));
         await database.PlantAsync(TableAddress.Of(table).StoreKey, TableJson.Default.TableDefinition.ToBytes(table));
         await database.PlantAsync(
             StoreKey.Named(Space.Jobs, $"reseal/{(long)table.Id}"),
@@ -135,6 +137,52 @@ public sealed class SealPolicyTests
 
         Assert.Contains("no key was given", answer.Message, StringComparison.Ordinal);
         Assert.Empty((await keyed.CallAsync("Scan", Things))["Items"]!.AsArray());
+    }
+
+    [Fact]
+    public async Task A_server_that_has_no_key_yet_leaves_an_encrypted_backup_to_the_others()
+    {
+        await using var database = await TestDatabase.OpenAsync(configure: WithKey);
+        await database.CreateTableAsync("Things (pk N)");
+        await AddAsync(database.Database, 1);
+        await SetEncryptionAsync(database.Database, true);
+        database.Store.AfterCommit = _ => Task.FromResult(database.Store.BeforeCommit = _ => throw new StoreException("Stopped.") { IsTransient = true });
+        var backup = await database.CallAsync("CreateBackup", """{"TableName":"Things","BackupName":"early"}""");
+        (database.Store.BeforeCommit, database.Store.AfterCommit) = (null, null);
+
+        await using (var unkeyed = new Database(new InterceptedStore(database.Store) { OwnsInner = false }, new() { RunsBackgroundWork = false }))
+        {
+            await unkeyed.SettleAsync();
+        }
+        await database.AdvanceAsync(TimeSpan.FromMinutes(5));
+
+        await database.CallAsync("RestoreTableFromBackup", $$"""{"TargetTableName":"Copy","BackupArn":"{{backup["BackupDetails"]!["BackupArn"]}}"}""");
+        Assert.Single(await database.ReadAllAsync("Scan", """{"TableName":"Copy"}"""));
+        database.Log.Entries.Clear();
+    }
+
+    [Theory]
+    [MemberData(nameof(Kinds))]
+    public async Task The_checks_cost_a_busy_table_no_further_calls_to_the_store(StoreKind kind)
+    {
+        async Task<long> CallsAsync(bool hasKey, string setting)
+        {
+            await using var database = await TestDatabase.OpenAsync(kind, hasKey ? WithKey : null);
+            await database.CreateTableAsync($"Things (pk N) global ByCount (n N) {{{setting}}}");
+            long before = 0;
+            for (int round = 0; round < 3; round++)
+            {
+                before = database.Store.Calls;
+                await AddAsync(database.Database, 1);
+                await database.CallAsync("GetItem", """{"TableName":"Things","Key":{"pk":{"N":"1"}}}""");
+                await database.CallAsync("Scan", """{"TableName":"Things","IndexName":"ByCount"}""");
+            }
+            return database.Store.Calls - before;
+        }
+
+        long withoutKey = await CallsAsync(hasKey: false, "");
+
+        Assert.Equal((withoutKey, withoutKey), (await CallsAsync(hasKey: true, ""), await CallsAsync(hasKey: true, Encrypted)));
     }
 
     [Fact]
