@@ -45,7 +45,7 @@ internal sealed class ConsistencyCheck(IStore store, Action<string> report, Acti
             TableDefinition table = TableJson.Default.TableDefinition.Parse(entry.Value);
             await GuardedAsync($"{table.Region}/{table.Name} log", () => ReadThroughAsync(table.Log.Id));
         }
-        await foreach ((_, Backup backup) in EncryptedSpaces.BackupsAsync(store)) await GuardedAsync(backup.Arn, () => ReadThroughAsync(backup.Items));
+        await foreach (Backup backup in EncryptedSpaces.BackupsAsync(store)) await GuardedAsync(backup.Arn, () => ReadThroughAsync(backup.Items));
     }
 
     private async Task ReadThroughAsync(Space space)
