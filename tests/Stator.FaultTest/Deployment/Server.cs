@@ -21,7 +21,7 @@ internal sealed class Server(Machine machine, int number, Route route, IReadOnly
     {
         string hosts = string.Join(',', links.Select(link => $"{DatabaseAddress}:{link.Port}"));
         Dictionary<string, string> environment = clock?.Variables() ?? [];
-        environment["STATOR_POSTGRES"] = DatabaseUrl(machine, hosts);
+        environment["STATOR_POSTGRES"] = $"{DatabaseUrl(machine, hosts)}&application_name={this}";
 
         TaskCompletionSource isListening = new(TaskCreationOptions.RunContinuationsAsynchronously);
         string[] command = [executable, "serve", "--port", $"{Url.Port}"];

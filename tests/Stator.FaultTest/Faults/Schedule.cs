@@ -21,6 +21,7 @@ internal sealed class Schedule(IReadOnlyList<IFault> faults, TimeSpan duration)
         new UnreplicatedCommits(Interruption.Cancel),
         new UnreplicatedCommits(Interruption.Terminate),
         new UnreplicatedCommits(Interruption.Restart),
+        new OrphanedCommits(),
         new WorkerCrash(),
     ];
 
