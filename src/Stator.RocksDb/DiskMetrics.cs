@@ -55,7 +55,7 @@ internal sealed class DiskMetrics(DataFolder folder)
         Gauge("disk_used_bytes", "The size of the database's files.", Volatile.Read(ref _usedBytes));
         Gauge("disk_free_bytes", "Free space on the data folder's disk.", Volatile.Read(ref _freeBytes));
         Gauge("disk_reserved_bytes", "Room held back for deleting data when the disk is full.", reserve.HeldBytes);
-        Gauge("disk_full", "1 while the reserve is let go, and writes that add data are refused.", reserve.IsFull ? 1 : 0);
+        Gauge("disk_full", "1 while writes that add data are refused for lack of room.", reserve.IsFull ? 1 : 0);
         Gauge("garbage_bytes", "An estimate of deleted data that may still be in the files.", garbage.Bytes);
         Counter("reclaim_compacted_bytes", "Files compacted to give back the room of deleted data.", Volatile.Read(ref _reclaimRewrittenBytes));
         Counter("reclaim_failures", "Attempts to give back room that failed and will be repeated.", Volatile.Read(ref _failedReclaims));

@@ -6,7 +6,7 @@ namespace Stator.RocksDb;
 /// <summary>Room that is held back in a file, and let go when the disk fills, so that data can still be deleted.</summary>
 /// <remarks>
 /// Deleting takes room before it gives any: for the log, and for a new copy of the live data that shares files with the dead.
-/// The disk counts as full for as long as the reserve cannot be held, and only commits that add no user data are then taken.
+/// The disk counts as full while the reserve would not fit, and only commits that add no user data are then taken.
 /// Watching the free space alone was rejected, because another program can use it up. <see cref="_lock"/> guards the fields.
 /// </remarks>
 internal sealed class DiskReserve(DataFolder folder) : IDisposable
@@ -41,12 +41,13 @@ internal sealed class DiskReserve(DataFolder folder) : IDisposable
     {
         lock (_lock)
         {
-            if (_isLent || folder.TryMeasureDisk() is not (long free, long capacity)) return;
+            if (folder.TryMeasureDisk() is not (long free, long capacity)) return;
             long wanted = Math.Min(((database.Bytes / StepBytes) + 2) * StepBytes, Math.Min(MaxBytes, capacity / 2));
             // A memtable is flushed while its log is still there, and a compaction may write as much as the reserve holds.
             long spare = free + _heldBytes - wanted - database.MemtableBytes;
-            bool leavesRoomToCompaction = spare < wanted && database.IsCompacting;
-            if (spare < StepBytes || leavesRoomToCompaction) LetGo();
+            _isFull = spare < StepBytes;
+            bool isNeededByCompaction = _isLent || (spare < wanted && database.IsCompacting);
+            if (_isFull || isNeededByCompaction) LetGo();
             else if (wanted > _heldBytes || wanted < _heldBytes - StepBytes) Hold(wanted);
         }
     }
@@ -62,7 +63,7 @@ internal sealed class DiskReserve(DataFolder folder) : IDisposable
     {
         lock (_lock)
         {
-            _isLent = _isFull || folder.TryMeasureDisk()?.Free < Math.Min(bytes, MaxBytes);
+            _isLent = _heldBytes == 0 || folder.TryMeasureDisk()?.Free < Math.Min(bytes, MaxBytes);
             if (_isLent) LetGo();
         }
     }
@@ -84,17 +85,18 @@ internal sealed class DiskReserve(DataFolder folder) : IDisposable
         try
         {
             _file = File.OpenHandle(folder.ReservePath, FileMode.Create, FileAccess.Write, FileShare.Read, FileOptions.DeleteOnClose, bytes);
-            (_heldBytes, _isFull) = (bytes, false);
+            _heldBytes = bytes;
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
             LetGo();
+            _isFull = true;
         }
     }
 
     private void LetGo()
     {
         _file?.Dispose();
-        (_file, _heldBytes, _isFull) = (null, 0, true);
+        (_file, _heldBytes) = (null, 0);
     }
 }

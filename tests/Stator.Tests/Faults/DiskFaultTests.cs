@@ -190,7 +190,8 @@ public sealed class DiskFaultTests : IDisposable
 
         Assert.True((await Assert.ThrowsAsync<StoreException>(() => store.GetAsync(key).AsTask())).IsDamage);
         Assert.True((await Assert.ThrowsAsync<StoreException>(() => store.ReadBatchAsync(KeyRange.StartingWith(key)).AsTask())).IsDamage);
-        Assert.True((await Assert.ThrowsAsync<StoreException>(async () => await store.ReadEverythingAsync().CountAsync())).IsDamage);
+        var everything = store.ReadEverythingAsync().CountAsync(TestContext.Current.CancellationToken).AsTask();
+        Assert.True((await Assert.ThrowsAsync<StoreException>(() => everything)).IsDamage);
     }
 
     [Fact]

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Net;
 using System.Security.Cryptography;
+using System.Text.Json.Nodes;
 
 namespace Stator.Tests.Faults;
 
@@ -78,7 +79,7 @@ public sealed class FullDiskTests : IDisposable
         return process.ExitCode == 0;
     }
 
-    private static Task PutAsync(HttpClient http, string table, int id) => Ledger.CallAsync(http, "PutItem", $$"""
+    private static Task<JsonObject> PutAsync(HttpClient http, string table, int id) => Ledger.CallAsync(http, "PutItem", $$"""
         {"TableName":"{{table}}","Item":{"id":{"N":"{{id}}"},"noise":{"B":"{{Convert.ToBase64String(RandomNumberGenerator.GetBytes(150_000))}}"} } }
         """);
 

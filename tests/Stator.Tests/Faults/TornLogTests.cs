@@ -104,9 +104,13 @@ public sealed class TornLogTests : IDisposable
     [Fact]
     public async Task Damage_anywhere_in_the_manifest_is_refused_or_loses_nothing()
     {
-        await CrashAsync(valueBytes: 100, reopensHalfway: true);
+        // After a second crash the manifest alone knows of the table file that the first recovery made, and the log goes on from there.
+        await CrashAsync(valueBytes: 100);
+        var store = RocksDbStore.Open(_crashed.Path);
+        await store.CommitAsync(new Commit());
         var files = Directory.GetFiles(_crashed["stator-rocksdb"]).ToDictionary(path => path, File.ReadAllBytes);
         string manifest = Manifest;
+        await store.DisposeAsync();
         for (int at = 0; at < files[manifest].Length; at += 13)
         {
             Array.ForEach(Directory.GetFiles(_crashed["stator-rocksdb"]), File.Delete);
@@ -169,7 +173,7 @@ public sealed class TornLogTests : IDisposable
     }
 
     /// <summary>Copies the files of an open store, as a kill would leave them. Returns the watermark from before the last record.</summary>
-    private async Task<byte[]> CrashAsync(int valueBytes, bool reopensHalfway = false)
+    private async Task<byte[]> CrashAsync(int valueBytes)
     {
         using var folder = new TemporaryFolder();
         int LogLength() => (int)new DirectoryInfo(folder["stator-rocksdb"]).GetFiles("*.log").Single().Length;
@@ -177,11 +181,6 @@ public sealed class TornLogTests : IDisposable
         byte[] earlierWatermark = [];
         for (int record = 0; record < Records; record++)
         {
-            if (reopensHalfway && record == Records / 2)
-            {
-                await store.DisposeAsync();
-                store = RocksDbStore.Open(folder.Path);
-            }
             earlierWatermark = File.ReadAllBytes(folder["stator-watermark"]);
             _offsets.Add(LogLength());
             var commit = new Commit();
