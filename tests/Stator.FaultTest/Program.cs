@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Globalization;
 using Stator.FaultTest;
 using Stator.FaultTest.Deployment;
 using Stator.FaultTest.Faults;
@@ -8,29 +9,17 @@ Option<int> seed = new("--seed")
     Description = "Fixes the schedule of faults and the clients' choices. Random by default.",
     DefaultValueFactory = _ => Random.Shared.Next(1_000_000),
 };
-Option<double> minutes = new("--minutes") { Description = "Goes on for this long. By default each fault is injected once." };
+Option<double> minutes = NumberOption("--minutes", "Goes on for this long. With 0, each fault comes once.", least: 0, most: 600);
 Option<string[]> faults =
     ListOption("--faults", "The faults to choose from", Schedule.AllFaults.Select(fault => fault.Name));
 Option<string[]> routes =
     ListOption("--routes", "One server for each way to the database", Route.All.Select(route => route.Name));
 Option<FileInfo> executable = new("--executable") { Description = "The stator to test.", Required = true };
 Option<bool> citus = new("--citus") { Description = "Uses a Citus coordinator and two workers, and no standby." };
-Option<double> patience = new("--patience")
-{
-    Description = "Multiplies every time limit, for a slow or busy machine.",
-    DefaultValueFactory = _ => 1,
-};
+Option<double> patience = NumberOption("--patience", "Multiplies every time limit, for a slow machine.", least: 1, most: 100);
 Option<DirectoryInfo> logs = new("--logs") { Description = "Where to make the folder for this run's logs.", Required = true };
 
 executable.AcceptExistingOnly();
-patience.Validators.Add(result =>
-{
-    if (result.GetValueOrDefault<double>() is not (>= 1 and <= 100)) result.AddError("--patience must be from 1 to 100.");
-});
-minutes.Validators.Add(result =>
-{
-    if (result.GetValueOrDefault<double>() is not (>= 0 and <= 600)) result.AddError("--minutes must be from 0 to 600.");
-});
 
 RootCommand command = new("Runs Stator on PostgreSQL under load, injects faults, and checks what the clients were told.")
 {
@@ -51,6 +40,19 @@ command.SetAction((parsed, interrupted) => FaultRun.RunAsync(
     },
     interrupted));
 return await command.Parse(args).InvokeAsync(new InvocationConfiguration { ProcessTerminationTimeout = TimeSpan.FromSeconds(30) });
+
+static Option<double> NumberOption(string name, string meaning, double least, double most) => new(name)
+{
+    Description = meaning,
+    DefaultValueFactory = _ => least,
+    CustomParser = result =>
+    {
+        bool isNumber = double.TryParse(result.Tokens[0].Value, CultureInfo.InvariantCulture, out double number);
+        bool isInRange = isNumber && number >= least && number <= most;
+        if (!isInRange) result.AddError($"{name} must be a number from {least} to {most}.");
+        return number;
+    },
+};
 
 static Option<string[]> ListOption(string name, string meaning, IEnumerable<string> known) => new(name)
 {
