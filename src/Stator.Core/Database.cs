@@ -1,22 +1,23 @@
-using Stator.Backups;
-using Stator.Capacity;
-using Stator.ChangeLog;
-using Stator.Encryption;
-using Stator.Expiry;
-using Stator.Insights;
-using Stator.Items;
-using Stator.Maintenance;
-using Stator.PartiQL;
-using Stator.Protocol;
-using Stator.Queries;
-using Stator.Replication;
-using Stator.Schema;
+using Stator.Engine;
+using Stator.Engine.ChangeLog;
+using Stator.Engine.Dispatch;
+using Stator.Engine.Writes;
+using Stator.Features.Backups;
+using Stator.Features.Capacity;
+using Stator.Features.Encryption;
+using Stator.Features.Expiry;
+using Stator.Features.Insights;
+using Stator.Features.Items;
+using Stator.Features.Maintenance;
+using Stator.Features.PartiQL;
+using Stator.Features.Queries;
+using Stator.Features.Replication;
+using Stator.Features.Schema;
+using Stator.Features.Streams;
+using Stator.Features.Tags;
+using Stator.Features.Transactions;
+using Stator.Features.Transfers;
 using Stator.Storage;
-using Stator.Streams;
-using Stator.Tags;
-using Stator.Transactions;
-using Stator.Transfers;
-using Stator.Writes;
 
 namespace Stator;
 
@@ -26,7 +27,7 @@ internal sealed class Database : IAsyncDisposable
     /// <summary>For a store that is new. One that may hold data needs <see cref="OpenAsync"/>.</summary>
     public Database(IStore store, DatabaseOptions options)
     {
-        Engine = new Engine(options.MasterKey is { } key ? new EncryptingStore(store, key, options.Time) : store, options);
+        Engine = new EngineParts(options.MasterKey is { } key ? new EncryptingStore(store, key, options.Time) : store, options);
         AddTableOperations(Engine);
         AddItemOperations(Engine);
         PartiQLFeature.AddTo(Engine);
@@ -43,7 +44,7 @@ internal sealed class Database : IAsyncDisposable
         if (options.RunsBackgroundWork) Engine.Jobs.Start();
     }
 
-    public Engine Engine { get; }
+    public EngineParts Engine { get; }
 
     public Dispatcher Dispatcher { get; }
 
@@ -73,7 +74,7 @@ internal sealed class Database : IAsyncDisposable
         await Engine.Store.DisposeAsync();
     }
 
-    private static void AddTableOperations(Engine engine)
+    private static void AddTableOperations(EngineParts engine)
     {
         engine.Jobs.Add(engine.Backfill);
         engine.Jobs.Add(new LogTrimmer(engine.Store, engine.Time));
@@ -90,7 +91,7 @@ internal sealed class Database : IAsyncDisposable
             new DescribeEndpoints());
     }
 
-    private static void AddItemOperations(Engine engine)
+    private static void AddItemOperations(EngineParts engine)
     {
         CollectionMetrics metrics = new(engine.Store);
         engine.Jobs.Add(new TokenSweeper(engine.Store, engine.Time));

@@ -1,6 +1,6 @@
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
-using Stator.Encryption;
+using Stator.Features.Encryption;
 
 namespace Stator;
 

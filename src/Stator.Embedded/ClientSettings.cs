@@ -1,6 +1,6 @@
 using Amazon;
 using Amazon.Runtime;
-using Stator.Requests;
+using Stator.Protocol;
 
 namespace Stator.Embedded;
 

@@ -4,7 +4,6 @@ using System.Net;
 using System.Net.Http.Headers;
 using Stator.Model;
 using Stator.Protocol;
-using Stator.Requests;
 
 namespace Stator.Embedded;
 

@@ -1,5 +1,4 @@
 using Stator.Protocol;
-using Stator.Requests;
 using Stator.Storage;
 
 namespace Stator.Embedded;

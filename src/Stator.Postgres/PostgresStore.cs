@@ -1,5 +1,6 @@
 using Stator.Metrics;
 using Stator.Storage;
+using Stator.Threading;
 
 namespace Stator.Postgres;
 

@@ -1,5 +1,6 @@
 using Stator.Model;
 using Stator.Storage;
+using Stator.Threading;
 
 namespace Stator.RocksDb;
 

@@ -1,5 +1,6 @@
 using System.Buffers;
 using Stator.Storage;
+using Stator.Threading;
 
 namespace Stator.RocksDb;
 

@@ -1,4 +1,5 @@
 using Stator.Storage;
+using Stator.Threading;
 
 namespace Stator.RocksDb;
 

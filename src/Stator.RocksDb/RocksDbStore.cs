@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Stator.Metrics;
 using Stator.Storage;
+using Stator.Threading;
 
 namespace Stator.RocksDb;
 

@@ -1,7 +1,7 @@
 using Stator.Expressions.Legacy;
 using Stator.Expressions.Syntax;
 using Stator.Model;
-using Stator.Requests;
+using Stator.Protocol;
 
 namespace Stator.Expressions;
 

@@ -1,6 +1,5 @@
 using System.Text;
 using System.Text.Unicode;
-using Stator.Model;
 
 namespace Stator.ItemFiles;
 

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using Stator.Threading;
 
 namespace Stator.Storage;
 

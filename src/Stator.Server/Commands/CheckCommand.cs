@@ -1,6 +1,6 @@
 using System.CommandLine;
-using Stator.Encryption;
-using Stator.Maintenance;
+using Stator.Features.Encryption;
+using Stator.Features.Maintenance;
 using Stator.Storage;
 
 namespace Stator.Server.Commands;

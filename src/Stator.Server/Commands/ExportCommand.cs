@@ -1,6 +1,6 @@
 using System.CommandLine;
-using Stator.Server.DataFiles.Reading;
-using Stator.Server.DataFiles.Remote;
+using Stator.Server.ImportExport;
+using Stator.Server.Inputs;
 
 namespace Stator.Server.Commands;
 

@@ -2,8 +2,8 @@ using System.CommandLine;
 using System.Text;
 using Stator.ItemFiles;
 using Stator.Model;
-using Stator.Server.DataFiles.Reading;
-using Stator.Server.DataFiles.Remote;
+using Stator.Server.ImportExport;
+using Stator.Server.Inputs;
 
 namespace Stator.Server.Commands;
 

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Stator.Encryption;
+using Stator.Features.Encryption;
 
 namespace Stator.Server.Commands;
 

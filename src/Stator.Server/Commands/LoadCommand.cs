@@ -1,5 +1,6 @@
 using System.CommandLine;
-using Stator.Maintenance;
+using Stator.Features.Maintenance;
+using Stator.Server.Hosting;
 using Stator.Storage;
 
 namespace Stator.Server.Commands;

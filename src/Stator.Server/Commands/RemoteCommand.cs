@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Runtime.InteropServices;
-using Stator.Server.DataFiles.Remote;
+using Stator.Server.ImportExport;
 
 namespace Stator.Server.Commands;
 

@@ -2,14 +2,10 @@ using System.CommandLine;
 using Microsoft.Extensions.Logging;
 using Stator.Postgres;
 using Stator.RocksDb;
-using Stator.Server.Monitoring;
+using Stator.Server.Hosting;
 using Stator.Storage;
 
 namespace Stator.Server.Commands;
-
-/// <summary>An open store, and the words that tell a user where its data is.</summary>
-/// <param name="Superseded">Completes, with the reason to stop, if a later release upgrades the store. Null where none can while it is open.</param>
-internal sealed record OpenedStore(IStore Store, string Location, Task<StoreException>? Superseded = null);
 
 /// <summary>The options that choose a store.</summary>
 internal sealed class StoreSettings(Command command)

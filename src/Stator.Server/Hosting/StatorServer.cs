@@ -1,10 +1,10 @@
 using System.Net;
 using Microsoft.Extensions.Logging;
-using Stator.Server.Commands;
-using Stator.Server.DataFiles;
 using Stator.Server.Http;
 using Stator.Server.Monitoring;
+using Stator.Server.Routing;
 using Stator.Server.Security;
+using Stator.Server.Seeding;
 
 namespace Stator.Server.Hosting;
 
@@ -25,7 +25,7 @@ internal static class StatorServer
         OpenedStore store = await openStore(log);
         await using Database database = await Database.OpenAsync(store.Store, settings.Database with { Log = log });
         Router router = Routes.For(database, settings, credentials, memory);
-        if (settings.SeedPath is not null) await Seeding.RunAsync(database, settings.SeedPath, settings.Region);
+        if (settings.SeedPath is not null) await Seeder.RunAsync(database, settings.SeedPath, settings.Region);
 
         using StopSignals stop = new();
         await host.ListenAsync(router.HandleAsync);

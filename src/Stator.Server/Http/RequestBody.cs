@@ -4,7 +4,7 @@ using System.IO.Pipelines;
 using Microsoft.AspNetCore.Http;
 using Stator.Model;
 using Stator.Protocol;
-using Stator.Storage;
+using Stator.Threading;
 
 namespace Stator.Server.Http;
 

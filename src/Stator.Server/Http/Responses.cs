@@ -5,7 +5,7 @@ using System.Text;
 using Microsoft.AspNetCore.Http;
 using Stator.Model;
 using Stator.Protocol;
-using Stator.Storage;
+using Stator.Threading;
 
 namespace Stator.Server.Http;
 

@@ -1,5 +1,7 @@
 using Microsoft.AspNetCore.Http;
-using Stator.Jobs;
+using Stator.Engine;
+using Stator.Engine.Jobs;
+using Stator.Features.Capacity;
 using Stator.Metrics;
 using Stator.Server.Http;
 using Stator.Storage;
@@ -17,7 +19,7 @@ internal sealed class MetricsRoute
     private readonly StoreProbe<List<JobMetrics>> _jobs;
     private readonly DateTimeOffset _startTime;
 
-    public MetricsRoute(Engine engine, RequestMetrics requests, RequestMemory memory)
+    public MetricsRoute(EngineParts engine, RequestMetrics requests, RequestMemory memory)
     {
         (_store, _requests, _memory, _startTime) = (engine.Store, requests, memory, engine.Time.GetUtcNow());
         _runner = engine.Jobs;

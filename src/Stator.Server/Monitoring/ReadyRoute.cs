@@ -1,11 +1,12 @@
 using Microsoft.AspNetCore.Http;
+using Stator.Engine;
 using Stator.Server.Http;
 using Stator.Storage;
 
 namespace Stator.Server.Monitoring;
 
 /// <summary><c>/ready</c>: whether the store answers a read, and makes a commit durable, now.</summary>
-internal sealed class ReadyRoute(Engine engine)
+internal sealed class ReadyRoute(EngineParts engine)
 {
     /// <summary>The route is public, and each commit costs a sync, so a flood of callers gets the same few.</summary>
     private static readonly TimeSpan WriteProbeLifetime = TimeSpan.FromMilliseconds(250);

@@ -5,7 +5,6 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.WebUtilities;
 using Microsoft.Extensions.Primitives;
 using Stator.Model;
-using Stator.Server.Http;
 
 namespace Stator.Server.Security;
 
@@ -93,7 +92,7 @@ internal sealed class StringToSign
             Append(CanonicalValue(headers[name]));
         }
         if (!coversHost) throw SignatureErrors.HeaderNotSigned("Host");
-        if (!coversTarget && headers.ContainsKey(ApiEndpoint.TargetHeader)) throw SignatureErrors.HeaderNotSigned(ApiEndpoint.TargetHeader);
+        if (!coversTarget && headers.ContainsKey(AmazonHeaders.Target)) throw SignatureErrors.HeaderNotSigned(AmazonHeaders.Target);
     }
 
     private void Append(ReadOnlySpan<char> text, char ending = '\n')

@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using Amazon.DynamoDBv2.Model;
 using Stator.Server;
-using Stator.Server.DataFiles;
+using Stator.Server.Seeding;
 using Stator.Storage;
 
 namespace Stator.Tests.DataFiles;
@@ -191,5 +191,5 @@ public sealed class SeedingTests : IDisposable
         }
     }
 
-    private static Task SeedAsync(TestDatabase database, string path) => Seeding.RunAsync(database.Database, path, TestDatabase.DefaultRegion, TextWriter.Null);
+    private static Task SeedAsync(TestDatabase database, string path) => Seeder.RunAsync(database.Database, path, TestDatabase.DefaultRegion, TextWriter.Null);
 }

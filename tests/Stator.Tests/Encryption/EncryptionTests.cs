@@ -1,5 +1,5 @@
 using System.Text;
-using Stator.Encryption;
+using Stator.Features.Encryption;
 using Stator.Storage;
 
 namespace Stator.Tests.Encryption;

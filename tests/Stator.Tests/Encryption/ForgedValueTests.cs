@@ -1,10 +1,10 @@
 using System.Text.Json.Nodes;
-using Stator.Backups;
-using Stator.Maintenance;
-using Stator.Replication;
+using Stator.Engine.Tables;
+using Stator.Features.Backups;
+using Stator.Features.Maintenance;
+using Stator.Features.Replication;
+using Stator.Features.Transfers;
 using Stator.Storage;
-using Stator.Tables;
-using Stator.Transfers;
 using static Stator.Tests.Encryption.Forgeries;
 
 namespace Stator.Tests.Encryption;

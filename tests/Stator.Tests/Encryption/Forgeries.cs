@@ -1,8 +1,8 @@
 using System.Buffers.Binary;
 using System.Security.Cryptography;
-using Stator.Encryption;
+using Stator.Engine.Tables;
+using Stator.Features.Encryption;
 using Stator.Storage;
-using Stator.Tables;
 
 namespace Stator.Tests.Encryption;
 

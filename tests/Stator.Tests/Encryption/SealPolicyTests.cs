@@ -1,10 +1,10 @@
 using System.Text.Json.Nodes;
-using Stator.Backups;
-using Stator.Encryption;
-using Stator.Maintenance;
-using Stator.Replication;
+using Stator.Engine.Tables;
+using Stator.Features.Backups;
+using Stator.Features.Encryption;
+using Stator.Features.Maintenance;
+using Stator.Features.Replication;
 using Stator.Storage;
-using Stator.Tables;
 using static Stator.Tests.Encryption.Forgeries;
 
 namespace Stator.Tests.Encryption;

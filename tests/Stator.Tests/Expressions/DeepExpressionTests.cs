@@ -1,7 +1,7 @@
 using System.Text.Json;
 using Stator.Expressions;
 using Stator.Model;
-using Stator.Requests;
+using Stator.Protocol;
 
 namespace Stator.Tests.Expressions;
 

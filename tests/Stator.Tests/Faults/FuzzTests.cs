@@ -2,7 +2,7 @@ using System.Diagnostics;
 using System.Globalization;
 using System.Text;
 using System.Text.Json.Nodes;
-using Stator.Requests;
+using Stator.Protocol;
 
 namespace Stator.Tests.Faults;
 

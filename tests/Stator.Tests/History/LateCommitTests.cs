@@ -1,8 +1,8 @@
 using System.Text.Json.Nodes;
 using Microsoft.Extensions.Time.Testing;
-using Stator.ChangeLog;
+using Stator.Engine.ChangeLog;
+using Stator.Features.Streams;
 using Stator.Model;
-using Stator.Streams;
 using Stator.Tests.Replication;
 
 namespace Stator.Tests.History;

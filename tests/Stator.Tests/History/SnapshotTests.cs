@@ -1,8 +1,8 @@
 using System.Collections.Immutable;
 using System.Text.Json.Nodes;
-using Stator.Backups;
+using Stator.Engine.Tables;
+using Stator.Features.Backups;
 using Stator.Storage;
-using Stator.Tables;
 
 namespace Stator.Tests.History;
 

@@ -1,8 +1,9 @@
 using System.Text;
 using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Http;
+using Stator.Engine;
+using Stator.Engine.Jobs;
 using Stator.Metrics;
-using Stator.Jobs;
 using Stator.Server.Http;
 using Stator.Server.Monitoring;
 using Stator.Storage;
@@ -55,7 +56,7 @@ public sealed class MonitoringTests
     [Fact]
     public async Task A_kinds_lag_is_that_of_its_slowest_job()
     {
-        var engine = new Engine(new MemoryStore(), new DatabaseOptions());
+        var engine = new EngineParts(new MemoryStore(), new DatabaseOptions());
         engine.Jobs.Add(new Follower());
         var commit = new Commit();
         commit.Put(StoreKey.Named(Space.Jobs, "follow/a"), [7]);
@@ -70,7 +71,7 @@ public sealed class MonitoringTests
     public async Task A_store_that_fails_makes_the_server_unready_and_shows_in_the_metrics()
     {
         var log = new RecordingLog();
-        var engine = new Engine(new UnreachableStore(), new DatabaseOptions { Log = log });
+        var engine = new EngineParts(new UnreachableStore(), new DatabaseOptions { Log = log });
         engine.Jobs.Add(new Follower());
         using var memory = new RequestMemory(budgetMegabytes: 128);
 

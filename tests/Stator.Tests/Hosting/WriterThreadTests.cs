@@ -2,6 +2,7 @@ using Microsoft.AspNetCore.Http;
 using Stator.RocksDb;
 using Stator.Server.Hosting;
 using Stator.Storage;
+using Stator.Threading;
 
 namespace Stator.Tests.Hosting;
 

@@ -1,9 +1,9 @@
 using System.Buffers;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Stator.Insights;
+using Stator.Engine.Tables;
+using Stator.Features.Insights;
 using Stator.Model;
-using Stator.Tables;
 
 namespace Stator.Tests.Insights;
 

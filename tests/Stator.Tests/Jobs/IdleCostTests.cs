@@ -1,6 +1,6 @@
 using System.Text;
 using System.Text.Json.Nodes;
-using Stator.Server.Monitoring;
+using Stator.Engine.Jobs;
 using Stator.Storage;
 using Stator.Tests.History;
 using Stator.Tests.Replication;

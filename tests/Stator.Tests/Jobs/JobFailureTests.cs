@@ -1,11 +1,11 @@
 using System.Text;
-using Stator.ChangeLog;
-using Stator.Encryption;
+using Stator.Engine.ChangeLog;
+using Stator.Engine.Jobs;
+using Stator.Engine.Tables;
+using Stator.Features.Encryption;
 using Stator.Metrics;
 using Stator.Model;
-using Stator.Server.Monitoring;
 using Stator.Storage;
-using Stator.Tables;
 using Stator.Tests.History;
 
 namespace Stator.Tests.Jobs;

@@ -1,5 +1,5 @@
-using Stator.ChangeLog;
-using Stator.Jobs;
+using Stator.Engine.ChangeLog;
+using Stator.Engine.Jobs;
 using Stator.Model;
 using Stator.Storage;
 

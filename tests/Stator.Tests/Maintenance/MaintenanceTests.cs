@@ -1,4 +1,4 @@
-using Stator.Maintenance;
+using Stator.Features.Maintenance;
 using Stator.Model;
 using Stator.Storage;
 using Stator.Tests.Faults;

@@ -1,5 +1,5 @@
 using System.Text;
-using Stator.Requests;
+using Stator.Protocol;
 using Stator.Storage;
 
 namespace Stator.Tests.PartiQL;

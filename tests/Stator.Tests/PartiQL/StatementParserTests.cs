@@ -1,5 +1,5 @@
+using Stator.Features.PartiQL.Syntax;
 using Stator.Model;
-using Stator.PartiQL.Syntax;
 
 namespace Stator.Tests.PartiQL;
 

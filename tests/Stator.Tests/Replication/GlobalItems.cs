@@ -1,4 +1,4 @@
-using Stator.Replication;
+using Stator.Features.Replication;
 using Stator.Storage;
 
 namespace Stator.Tests.Replication;

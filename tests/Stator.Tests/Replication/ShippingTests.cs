@@ -1,7 +1,7 @@
-using Stator.Encryption;
-using Stator.Replication;
+using Stator.Engine.Tables;
+using Stator.Features.Encryption;
+using Stator.Features.Replication;
 using Stator.Storage;
-using Stator.Tables;
 using static Stator.Tests.Replication.GlobalItems;
 
 namespace Stator.Tests.Replication;

@@ -1,5 +1,5 @@
-using Stator.Encryption;
-using Stator.Maintenance;
+using Stator.Features.Encryption;
+using Stator.Features.Maintenance;
 using Stator.RocksDb;
 using Stator.Storage;
 using Stator.Tests.Behaviour;

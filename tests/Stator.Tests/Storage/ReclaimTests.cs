@@ -1,5 +1,6 @@
 using Stator.RocksDb;
 using Stator.Storage;
+using Stator.Threading;
 
 namespace Stator.Tests.Storage;
 

@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using Stator.RocksDb;
 using Stator.Storage;
+using Stator.Threading;
 
 namespace Stator.Tests.Storage;
 

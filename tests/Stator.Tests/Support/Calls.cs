@@ -1,7 +1,6 @@
 using System.Text;
 using System.Text.Json.Nodes;
 using Stator.Protocol;
-using Stator.Requests;
 
 namespace Stator.Tests.Support;
 

@@ -1,5 +1,5 @@
 using Stator.Model;
-using Stator.Requests;
+using Stator.Protocol;
 
 namespace Stator.Expressions.Legacy;
 

@@ -1,6 +1,6 @@
 using System.Text;
 using Stator.Model;
-using Stator.Requests;
+using Stator.Protocol;
 
 namespace Stator.Expressions.Syntax;
 

@@ -1,4 +1,4 @@
-using Stator.Requests;
+using System.Text.Json;
 
 namespace Stator.Model;
 
@@ -32,14 +32,7 @@ internal static class CapacityErrors
             _ => ("RequestLimitExceeded", "ThrottlingReasons", "Throughput exceeds the current throughput limit for your account. "
                 + "Please contact AWS Support at https://aws.amazon.com/support request a limit increase"),
         };
-        return new ApiException(ApiException.DynamoDbPrefix, code, message)
-        {
-            WriteDetails = writer => writer.WriteStructures(property, reasons, reason =>
-            {
-                writer.WriteString("reason", $"{(reason.IsIndex ? "Index" : "Table")}{reason.Operation}{reason.Limit}Exceeded");
-                writer.WriteString("resource", reason.ResourceArn);
-            }),
-        };
+        return new ApiException(ApiException.DynamoDbPrefix, code, message) { WriteDetails = writer => WriteReasons(writer, property, reasons) };
     }
 
     public static ApiException ScalingIncomplete() => ApiException.InvalidParameter(
@@ -55,4 +48,17 @@ internal static class CapacityErrors
 
     public static ApiException ScalingOnDemand() =>
         ApiException.InvalidParameter("Auto scaling settings cannot be specified when BillingMode is PAY_PER_REQUEST");
+
+    private static void WriteReasons(Utf8JsonWriter writer, string property, IReadOnlyList<ThrottlingReason> reasons)
+    {
+        writer.WriteStartArray(property);
+        foreach (ThrottlingReason reason in reasons)
+        {
+            writer.WriteStartObject();
+            writer.WriteString("reason", $"{(reason.IsIndex ? "Index" : "Table")}{reason.Operation}{reason.Limit}Exceeded");
+            writer.WriteString("resource", reason.ResourceArn);
+            writer.WriteEndObject();
+        }
+        writer.WriteEndArray();
+    }
 }

@@ -1,0 +1,88 @@
+using System.Text.Json;
+using Stator.Engine.Tables;
+using Stator.Model;
+using Stator.Protocol;
+
+namespace Stator.Engine.Access;
+
+/// <summary>The values of <c>ReturnConsumedCapacity</c>.</summary>
+internal enum CapacityDetail
+{
+    Indexes,
+    Total,
+    None,
+}
+
+/// <summary>Capacity units used on one table and its indexes.</summary>
+internal sealed class ConsumedCapacity
+{
+    private OrderedDictionary<TableIndex, double>? _indexUnits;
+
+    public double TableUnits { get; private set; }
+
+    public IEnumerable<KeyValuePair<TableIndex, double>> IndexUnits => _indexUnits?.AsEnumerable() ?? [];
+
+    public double TotalUnits => TableUnits + (_indexUnits?.Values.Sum() ?? 0);
+
+    /// <summary>The cost of reading so many bytes. Reading nothing costs as much as reading one.</summary>
+    public static double ReadUnits(long bytes, bool consistent) => Whole(bytes, Limits.ReadUnitBytes) * (consistent ? 1 : 0.5);
+
+    public static double WriteUnits(long bytes) => Whole(bytes, Limits.WriteUnitBytes);
+
+    public static ConsumedCapacity OnTable(double units) => new() { TableUnits = units };
+
+    public static CapacityDetail ReadDetail(Member body) => body["ReturnConsumedCapacity"].Enum<CapacityDetail>() ?? CapacityDetail.None;
+
+    /// <param name="index">Null for the table itself.</param>
+    public void Add(TableIndex? index, double units)
+    {
+        if (index is null) TableUnits += units;
+        else (_indexUnits ??= [])[index] = _indexUnits.GetValueOrDefault(index) + units;
+    }
+
+    public void Add(ConsumedCapacity other)
+    {
+        TableUnits += other.TableUnits;
+        foreach ((TableIndex index, double units) in other.IndexUnits) Add(index, units);
+    }
+
+    /// <summary>The cost of the same work in a transaction, which prepares and then commits. Global indexes take no part in that.</summary>
+    public ConsumedCapacity InTransaction()
+    {
+        ConsumedCapacity doubled = OnTable(2 * TableUnits);
+        foreach ((TableIndex index, double units) in IndexUnits) doubled.Add(index, index.IsGlobal ? units : 2 * units);
+        return doubled;
+    }
+
+    /// <summary>Writes the member <c>ConsumedCapacity</c> of an answer about one table, if it was asked for.</summary>
+    public void WriteTo(Utf8JsonWriter writer, string tableName, CapacityDetail detail)
+    {
+        if (detail == CapacityDetail.None) return;
+        writer.WriteStartObject(nameof(ConsumedCapacity));
+        WriteMembers(writer, tableName, detail, kind: null);
+        writer.WriteEndObject();
+    }
+
+    /// <param name="kind">Set for a transaction, whose answer repeats each figure as read or write units.</param>
+    public void WriteMembers(Utf8JsonWriter writer, string tableName, CapacityDetail detail, AccessKind? kind)
+    {
+        writer.WriteString("TableName", tableName);
+        WriteUnits(TotalUnits);
+        if (detail != CapacityDetail.Indexes) return;
+        writer.WriteStructure("Table", () => WriteUnits(TableUnits));
+        foreach (IGrouping<bool, KeyValuePair<TableIndex, double>> indexes in IndexUnits.GroupBy(entry => entry.Key.IsGlobal))
+        {
+            writer.WriteStartObject(indexes.Key ? "GlobalSecondaryIndexes" : "LocalSecondaryIndexes");
+            foreach ((TableIndex index, double units) in indexes) writer.WriteStructure(index.Name, () => WriteUnits(units));
+            writer.WriteEndObject();
+        }
+
+        void WriteUnits(double units)
+        {
+            writer.WriteFloat("CapacityUnits", units);
+            if (kind is not null) writer.WriteFloat($"{kind}CapacityUnits", units);
+        }
+    }
+
+    private static long Whole(long bytes, int unitBytes) => Math.Max(1, (bytes + unitBytes - 1) / unitBytes);
+}

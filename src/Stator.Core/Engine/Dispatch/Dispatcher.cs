@@ -1,0 +1,71 @@
+using System.Text.Json;
+using Stator.Model;
+using Stator.Protocol;
+using Stator.Storage;
+
+namespace Stator.Engine.Dispatch;
+
+/// <summary>DynamoDB's JSON protocol, without HTTP: an operation's name and request bytes in, a status and answer bytes out.</summary>
+internal sealed class Dispatcher(IEnumerable<IOperation> operations, FailureReporter failures)
+{
+    private static readonly string[] TargetPrefixes = ["DynamoDB_20120810.", "DynamoDBStreams_20120810."];
+
+    /// <summary>Operations of the current API that Stator does not have.</summary>
+    private static readonly HashSet<string> Unsupported =
+    [
+        "DescribeKinesisStreamingDestination", "DisableKinesisStreamingDestination", "EnableKinesisStreamingDestination",
+        "UpdateKinesisStreamingDestination", "DeleteResourcePolicy", "GetResourcePolicy", "PutResourcePolicy", "SearchVectors",
+        "StartBulkPutItems", "CancelBulkOperation", "DescribeBulkOperation", "ListBulkOperations",
+    ];
+
+    private readonly Dictionary<string, IOperation>.AlternateLookup<ReadOnlySpan<char>> _operations =
+        operations.ToDictionary(operation => operation.Name).GetAlternateLookup<ReadOnlySpan<char>>();
+
+    /// <summary>Answers a request. Every failure becomes an error in the reply.</summary>
+    /// <param name="target">The <c>X-Amz-Target</c> header.</param>
+    public async ValueTask DispatchAsync(string? target, ReadOnlyMemory<byte> body, Caller caller, Reply reply)
+    {
+        try
+        {
+            IOperation operation = OperationFor(target);
+            reply.Operation = operation.Name;
+            if (caller.IsReadOnly && !operation.AdmitsReadOnlyCaller) throw RequestErrors.ReadOnlyCaller(operation.Name);
+
+            using JsonDocument request = RequestJson.Parse(body);
+            for (int attempt = 1; ; attempt++)
+            {
+                ApiCall call = new(caller, reply.Begin()) { BypassesCache = attempt > 1 };
+                try
+                {
+                    await operation.ExecuteAsync(new Member(request.RootElement), call);
+                    reply.IsRead = call.OnlyReads || IOperation.IsNamedAsRead(operation.Name);
+                    if (call.Refusal is null) reply.End();
+                    else reply.Fail(call.Refusal);
+                    return;
+                }
+                catch (Exception failure) when (failure is StaleReadException || (failure is ApiException { MayRestOnDefinition: true } && call.ReliesOnCache))
+                {
+                    // A refusal that rests on a cached definition is not believed until the definition has been read again.
+                    if (attempt == StaleReadException.MaxAttempts) throw RequestErrors.TooMuchContention();
+                    if (failure is StaleReadException) RetryCounts.CountStaleRead();
+                }
+            }
+        }
+        catch (Exception failure)
+        {
+            reply.Fail(failures.ErrorFor(failure, reply.Operation));
+        }
+    }
+
+    private IOperation OperationFor(string? target)
+    {
+        foreach (string prefix in TargetPrefixes)
+        {
+            if (target?.StartsWith(prefix, StringComparison.Ordinal) != true) continue;
+            ReadOnlySpan<char> name = target.AsSpan(prefix.Length);
+            if (_operations.TryGetValue(name, out IOperation? operation)) return operation;
+            if (Unsupported.Contains(name.ToString())) throw RequestErrors.OperationNotSupported(name.ToString());
+        }
+        throw RequestErrors.UnknownOperation();
+    }
+}

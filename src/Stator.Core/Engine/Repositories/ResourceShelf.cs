@@ -1,0 +1,78 @@
+using System.Security.Cryptography;
+using System.Text.Json.Serialization.Metadata;
+using Stator.Engine.Tables;
+using Stator.Model;
+using Stator.Storage;
+
+namespace Stator.Engine.Repositories;
+
+/// <summary>The stored description of a stream, backup, export or import.</summary>
+internal interface IResource
+{
+    string Arn { get; }
+
+    /// <summary>When the API stops showing it. Null if that is not yet known.</summary>
+    DateTimeOffset? ExpiresAt { get; }
+}
+
+/// <summary>Keeps the descriptions of one kind of resource, in order of region and then id. An expired one is never returned.</summary>
+/// <param name="kind">The word that follows the table's name in an ARN.</param>
+internal sealed class ResourceShelf<T>(IStore store, TimeProvider time, Space space, string kind, JsonTypeInfo<T> type)
+    where T : class, IResource
+{
+    /// <summary>Whether the order is by table before id, which ids that are unique only within a table need.</summary>
+    public bool IsOrderedByTable { get; init; }
+
+    public ResourceArn ArnOf(TableDefinition table, string id) => new(table.Region, table.Name, kind, id);
+
+    /// <summary>An ARN whose id has DynamoDB's form, which sorts by time.</summary>
+    public string NewArn(TableDefinition table, DateTimeOffset now) =>
+        ArnOf(table, $"{now.ToUnixTimeMilliseconds():D14}-{RandomNumberGenerator.GetHexString(8, lowercase: true)}").ToString();
+
+    /// <summary>Null if the text is no ARN of this kind.</summary>
+    public ResourceArn? ParseArn(string text) => ResourceArn.Parse(text, kind);
+
+    public byte[] KeyOf(ResourceArn arn) => StoreKey.Named(space, IsOrderedByTable ? $"{arn.Region}/{arn.TableName}/{arn.Id}" : $"{arn.Region}/{arn.Id}");
+
+    /// <param name="region">If given, a resource of another region is not found.</param>
+    /// <param name="change">If given, it applies only if the resource stays as it was found.</param>
+    public async ValueTask<T?> FindAsync(string arn, string? region = null, CatalogChange? change = null)
+    {
+        if (ParseArn(arn) is not { } parsed || (region is not null && parsed.Region != region)) return null;
+        byte[]? stored = await (change?.ReadAsync(KeyOf(parsed)) ?? store.GetAsync(KeyOf(parsed)));
+        return stored is not null && type.Parse(stored) is { } resource && resource.Arn == arn && !HasExpired(resource) ? resource : null;
+    }
+
+    public void Save(Commit commit, T resource) => commit.Put(KeyOf(ParseArn(resource.Arn)!), type.ToBytes(resource));
+
+    public void Remove(Commit commit, T resource) => commit.Delete(KeyOf(ParseArn(resource.Arn)!));
+
+    /// <summary>The first of a region's resources that match, and whether there are more.</summary>
+    /// <param name="tableName">If given, only resources named after this table match.</param>
+    public async ValueTask<(List<T> Page, bool HasMore)> ListAsync(
+        string region, string? tableName, ResourceArn? after, int limit, Func<T, bool>? matches = null)
+    {
+        KeyRange range = KeyRange.StartingWith(StoreKey.Named(space, IsOrderedByTable && tableName is not null ? $"{region}/{tableName}/" : $"{region}/"));
+        if (after is not null && KeyOf(after) is { } last && last.AsSpan().SequenceCompareTo(range.Start) >= 0) range = range.After(last);
+
+        List<T> page = [];
+        if (range.IsEmpty) return (page, false);
+        await foreach (StoreEntry entry in store.ReadAllAsync(range))
+        {
+            T resource = type.Parse(entry.Value);
+            bool isOfAnotherTable = tableName is not null && ParseArn(resource.Arn)!.TableName != tableName;
+            if (HasExpired(resource) || isOfAnotherTable || matches?.Invoke(resource) == false) continue;
+            if (page.Count == limit) return (page, true);
+            page.Add(resource);
+        }
+        return (page, false);
+    }
+
+    /// <summary>The resources of all regions, as they are stored.</summary>
+    public IAsyncEnumerable<StoreEntry> ReadAllAsync() => store.ReadAllAsync(KeyRange.StartingWith(StoreKey.Named(space, "")));
+
+    /// <summary>A stored resource if it has expired, else null.</summary>
+    public T? IfExpired(StoreEntry stored) => type.Parse(stored.Value) is { } resource && HasExpired(resource) ? resource : null;
+
+    private bool HasExpired(T resource) => resource.ExpiresAt <= time.GetUtcNow();
+}

@@ -1,0 +1,43 @@
+using Stator.Engine.Jobs;
+using Stator.Engine.Tables;
+using Stator.Storage;
+
+namespace Stator.Engine.Repositories;
+
+/// <summary>Deletes the expired resources of one shelf. It only reclaims space: the shelf already hides them.</summary>
+/// <param name="release">Adds the removal of whatever else a resource owns.</param>
+internal sealed class ResourceSweeper<T>(ResourceShelf<T> shelf, Catalog catalog, Func<T, CatalogChange, ValueTask>? release = null) : IChore
+    where T : class, IResource
+{
+    private const int MaxPerRun = 256;
+
+    private static readonly TimeSpan Period = TimeSpan.FromHours(1);
+
+    public string Kind => "resource-sweep";
+
+    public async ValueTask<TimeSpan> RunAsync()
+    {
+        DeferredDamage damage = new();
+        int swept = 0;
+        await foreach (StoreEntry stored in shelf.ReadAllAsync())
+        {
+            await damage.TryAsync(async () =>
+            {
+                if (shelf.IfExpired(stored) is not { } resource) return;
+                await RemoveAsync(stored, resource);
+                swept++;
+            });
+            if (swept == MaxPerRun) return TimeSpan.Zero;
+        }
+        damage.ThrowIfAny();
+        return Period;
+    }
+
+    private ValueTask<T> RemoveAsync(StoreEntry stored, T resource) => catalog.ChangeAsync(async change =>
+    {
+        change.Commit.Expect(stored.Key, stored.Value);
+        shelf.Remove(change.Commit, resource);
+        if (release is not null) await release(resource, change);
+        return resource;
+    });
+}

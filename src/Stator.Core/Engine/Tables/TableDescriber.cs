@@ -1,0 +1,159 @@
+using System.Text.Json;
+using Stator.Protocol;
+using Stator.Storage;
+
+namespace Stator.Engine.Tables;
+
+/// <summary>Writes the API's <c>TableDescription</c>.</summary>
+internal sealed class TableDescriber(IStore store, IReadOnlyList<ITableFeature> features, TimeProvider time)
+{
+    public static void WriteKeySchema(Utf8JsonWriter writer, KeyDefinition key) => writer.WriteStructures("KeySchema", key.Attributes, attribute =>
+    {
+        writer.WriteString("AttributeName", attribute.Name);
+        writer.WriteString("KeyType", key.Partition.Contains(attribute) ? "HASH" : "RANGE");
+    });
+
+    /// <summary>Writes an index's name, key and projection.</summary>
+    public static void WriteIndexShape(Utf8JsonWriter writer, IndexDefinition index)
+    {
+        writer.WriteString("IndexName", index.Name);
+        WriteKeySchema(writer, index.Key);
+        writer.WriteStructure("Projection", () =>
+        {
+            writer.WriteEnum("ProjectionType", index.Projection.Type);
+            writer.WriteTexts("NonKeyAttributes", index.Projection.NonKeyAttributes);
+        });
+    }
+
+    public static void WriteAttributeDefinitions(Utf8JsonWriter writer, IEnumerable<KeyAttribute> attributes) =>
+        writer.WriteStructures("AttributeDefinitions", attributes, attribute =>
+        {
+            writer.WriteString("AttributeName", attribute.Name);
+            writer.WriteEnum("AttributeType", attribute.Type);
+        });
+
+    public static void WriteOnDemandLimit(Utf8JsonWriter writer, OptionalUnits? limit)
+    {
+        if (limit is null) return;
+        writer.WriteStructure("OnDemandThroughput", () =>
+        {
+            writer.WriteLong("MaxReadRequestUnits", limit.Read);
+            writer.WriteLong("MaxWriteRequestUnits", limit.Write);
+        });
+    }
+
+    public static void WriteEncryption(Utf8JsonWriter writer, string? kmsKeyArn, bool isChanging = false)
+    {
+        if (kmsKeyArn is null && !isChanging) return;
+        writer.WriteStructure("SSEDescription", () =>
+        {
+            writer.WriteString("Status", isChanging ? "UPDATING" : "ENABLED");
+            writer.WriteText("SSEType", kmsKeyArn is null ? null : "KMS");
+            writer.WriteText("KMSMasterKeyArn", kmsKeyArn);
+        });
+    }
+
+    public async ValueTask WriteAsync(Utf8JsonWriter writer, string property, TableView view)
+    {
+        (TableDefinition table, TableStatus status, TableDefinition? before) = view;
+        writer.WriteStartObject(property);
+        writer.WriteString("TableName", table.Name);
+        writer.WriteString("TableArn", table.Arn);
+        writer.WriteString("TableId", table.Uuid);
+        writer.WriteEnum("TableStatus", status);
+        WriteUsage(writer, "TableSizeBytes", await store.UsageAsync(table.Id));
+        WriteThroughput(writer, table.Throughput, status == TableStatus.Deleting ? null : status);
+        WriteSettings(writer, table);
+        WriteEncryption(
+            writer, table.KmsKeyArn, isChanging: table.Sealing is Sealing.Sealing or Sealing.Unsealing || (before ?? table).KmsKeyArn != table.KmsKeyArn);
+
+        // DynamoDB leaves the schema out once a table is being deleted.
+        if (status != TableStatus.Deleting)
+        {
+            writer.WriteInstant("CreationDateTime", table.CreatedAt);
+            WriteAttributeDefinitions(writer, table.KeyAttributes.Union(before?.KeyAttributes ?? []));
+            WriteKeySchema(writer, table.Key);
+            await WriteIndexesAsync(writer, view, global: false);
+            await WriteIndexesAsync(writer, view, global: true);
+        }
+        foreach (ITableFeature feature in features) await feature.DescribeAsync(view, writer);
+        writer.WriteEndObject();
+    }
+
+    private static void WriteUsage(Utf8JsonWriter writer, string sizeProperty, Usage usage)
+    {
+        writer.WriteNumber("ItemCount", usage.Items);
+        writer.WriteNumber(sizeProperty, usage.Bytes);
+    }
+
+    private static void WriteSettings(Utf8JsonWriter writer, TableDefinition table)
+    {
+        writer.WriteBoolean("DeletionProtectionEnabled", table.IsDeletionProtected);
+        if (table.OnDemandSince is not null)
+        {
+            writer.WriteStructure("BillingModeSummary", () =>
+            {
+                writer.WriteEnum("BillingMode", table.BillingMode);
+                writer.WriteInstant("LastUpdateToPayPerRequestDateTime", table.OnDemandSince);
+            });
+        }
+        if (table.Class is { } tableClass)
+        {
+            writer.WriteStructure("TableClassSummary", () =>
+            {
+                writer.WriteEnum("TableClass", tableClass);
+                writer.WriteInstant("LastUpdateDateTime", table.ClassChangedAt);
+            });
+        }
+    }
+
+    private static TableStatus StatusOf(IndexDefinition index, TableView view) =>
+        !view.Table.Indexes.Contains(index) ? TableStatus.Deleting
+        : index.IsBackfilling || view.Status == TableStatus.Creating ? TableStatus.Creating
+        : view.Before?.FindIndex(index.Name)?.Throughput is { } earlier && earlier != index.Throughput ? TableStatus.Updating
+        : TableStatus.Active;
+
+    private async ValueTask WriteIndexesAsync(Utf8JsonWriter writer, TableView view, bool global)
+    {
+        IndexDefinition[] indexes = [.. view.Table.Indexes.UnionBy(view.Before?.Indexes ?? [], index => index.Id).Where(index => index.IsGlobal == global)];
+        if (indexes.Length == 0) return;
+        writer.WriteStartArray(global ? "GlobalSecondaryIndexes" : "LocalSecondaryIndexes");
+        foreach (IndexDefinition index in indexes)
+        {
+            writer.WriteStartObject();
+            WriteIndexShape(writer, index);
+            writer.WriteString("IndexArn", $"{view.Table.Arn}/index/{index.Name}");
+            WriteUsage(writer, "IndexSizeBytes", await store.UsageAsync(index.Id));
+            if (index.Throughput is { } throughput)
+            {
+                writer.WriteEnum("IndexStatus", StatusOf(index, view));
+                WriteThroughput(writer, throughput, StatusOf(index, view));
+                // In the answer that adds the index, DynamoDB has not begun to fill it.
+                if (index.IsBackfilling) writer.WriteBoolean("Backfilling", view.Before is null || view.Before.FindIndex(index.Name) is not null);
+            }
+            writer.WriteEndObject();
+        }
+        writer.WriteEndArray();
+    }
+
+    /// <param name="status">Of the warm throughput, which is left out if this is null.</param>
+    private void WriteThroughput(Utf8JsonWriter writer, Throughput throughput, TableStatus? status)
+    {
+        writer.WriteStructure("ProvisionedThroughput", () =>
+        {
+            writer.WriteInstant("LastIncreaseDateTime", throughput.LastIncrease);
+            writer.WriteInstant("LastDecreaseDateTime", throughput.LastDecrease);
+            writer.WriteNumber("NumberOfDecreasesToday", throughput.DecreasesToday(time.GetUtcNow()));
+            writer.WriteNumber("ReadCapacityUnits", throughput.Provisioned.Read);
+            writer.WriteNumber("WriteCapacityUnits", throughput.Provisioned.Write);
+        });
+        WriteOnDemandLimit(writer, throughput.OnDemandLimit);
+        if (status is null) return;
+        writer.WriteStructure("WarmThroughput", () =>
+        {
+            writer.WriteNumber("ReadUnitsPerSecond", throughput.Warm.Read);
+            writer.WriteNumber("WriteUnitsPerSecond", throughput.Warm.Write);
+            writer.WriteEnum("Status", status.Value);
+        });
+    }
+}

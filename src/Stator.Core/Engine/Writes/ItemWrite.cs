@@ -1,0 +1,83 @@
+using Stator.Engine.Access;
+using Stator.Engine.ChangeLog;
+using Stator.Engine.Tables;
+using Stator.Model;
+using Stator.Storage;
+
+namespace Stator.Engine.Writes;
+
+/// <summary>A key that the write path locks and reads for its caller, such as a request token's.</summary>
+internal class LockedKey(byte[] key)
+{
+    public byte[] Key => key;
+
+    /// <summary>The key's value, which stays the same until the commit.</summary>
+    public byte[]? Stored { get; private set; }
+
+    /// <summary>Starts an attempt, forgetting any earlier one.</summary>
+    public virtual void Load(byte[]? stored) => Stored = stored;
+}
+
+internal enum WriteIntent
+{
+    /// <summary>Leave the item as it is.</summary>
+    None,
+    Put,
+    Delete,
+
+    /// <summary>Leave the item as it is, but add its missing entries to indexes that are backfilling.</summary>
+    Backfill,
+}
+
+/// <summary>One item's part in a write. The write path loads it, the caller says what should become of it, and the path stages that.</summary>
+internal sealed class ItemWrite(Table table, byte[] key) : LockedKey(key)
+{
+    private Item? _oldItem;
+
+    public Table Table => table;
+
+    public ChangeCause Cause { get; init; }
+
+    public WriteIntent Intent { get; private set; }
+
+    /// <summary>Parsed when first asked for: a plain put over an item needs only its size.</summary>
+    public Item? OldItem => _oldItem ??= Stored is null ? null : new ItemRecord(Stored).ToItem();
+
+    /// <summary>The item that is to be put. Null for any other intent.</summary>
+    public Item? NewItem { get; private set; }
+
+    /// <summary>The stamp of a write that was first made elsewhere. Null for a new write, until staging gives it one.</summary>
+    public WriteStamp? Stamp { get; set; }
+
+    /// <summary>What the write cost, once it is staged. Until then it is empty.</summary>
+    public ConsumedCapacity Capacity { get; private set; } = new();
+
+    /// <summary>The old item's entries in backfilling indexes that turned out not to exist yet.</summary>
+    public List<TableIndex>? IndexesWithoutEntry { get; set; }
+
+    /// <param name="item">Has this write's key, and is valid for the table.</param>
+    public void Put(Item item) => (Intent, NewItem) = (WriteIntent.Put, item);
+
+    public void Delete() => (Intent, NewItem) = (WriteIntent.Delete, null);
+
+    public void Backfill() => Intent = WriteIntent.Backfill;
+
+    public override void Load(byte[]? stored)
+    {
+        base.Load(stored);
+        if (Capacity.TableUnits > 0) Capacity = new ConsumedCapacity();
+        (_oldItem, NewItem, Intent, Stamp, IndexesWithoutEntry) = (null, null, WriteIntent.None, null, null);
+    }
+}
+
+/// <summary>A feature that keeps records of its own in step with the items.</summary>
+internal interface IWriteObserver
+{
+    /// <summary>Adds to the commit of a put or delete that changes something. It runs under the item's lock, and must be quick.</summary>
+    void OnStaged(ItemWrite write, Commit commit);
+
+    /// <summary>The same, for a put or delete that leaves the item as it was.</summary>
+    void OnUnchanged(ItemWrite write, Commit commit)
+    {
+    }
+}

@@ -1,0 +1,102 @@
+using Stator.Engine.Access;
+using Stator.Engine.ChangeLog;
+using Stator.Engine.Tables;
+using Stator.Model;
+using Stator.Storage;
+
+namespace Stator.Engine.Writes;
+
+/// <summary>Turns what should become of an item into a commit's writes: the item, its index entries, its usage and its log entry.</summary>
+/// <param name="encrypts">Whether the server has a master key, without which a table's encryption setting is only recorded.</param>
+internal sealed class WriteStager(bool encrypts)
+{
+    private IWriteObserver[] _observers = [];
+
+    public void Add(IWriteObserver observer) => _observers = [.. _observers, observer];
+
+    /// <param name="now">A <see cref="Timestamp"/>.</param>
+    public void Stage(ItemWrite write, Commit commit, long now)
+    {
+        int oldSize = ItemRecord.SizeOf(write.Stored);
+        write.Capacity.Add(null, ConsumedCapacity.WriteUnits(Math.Max(oldSize, write.NewItem?.Size ?? 0)));
+        if (write.Intent == WriteIntent.Backfill) StageBackfill(write, commit);
+        if (write.Intent is not (WriteIntent.Put or WriteIntent.Delete)) return;
+
+        long oldTime = write.Stored is null ? 0 : new ItemRecord(write.Stored).Stamp.Time;
+        WriteStamp stamp = write.Stamp ??= new WriteStamp(Math.Max(now, oldTime + 1), write.Table.Definition.Id);
+        byte[]? record = write.NewItem is null ? null : Labelled(write, ItemRecord.Encode(write.NewItem, stamp));
+
+        if (HoldSameItem(write.Stored, record))
+        {
+            foreach (IWriteObserver observer in _observers) observer.OnUnchanged(write, commit);
+            return;
+        }
+
+        StageRecord(commit, write.Key, write.Stored is null ? null : oldSize, record);
+        foreach (IWriteObserver observer in _observers) observer.OnStaged(write, commit);
+        foreach (TableIndex index in write.Table.Indexes) StageIndex(write, index, record, commit);
+        if (write.Table.Definition is { LogReaders.IsEmpty: false, Log: LogDefinition log, Version: long version })
+        {
+            Change change = new(write.Cause, version, stamp, write.Key, write.Stored, record);
+            commit.Append(log.Shard(log.ShardOf(write.Key)), Labelled(write, change.Encode()), now);
+        }
+    }
+
+    /// <summary>Canonical JSON is equal exactly when the items are.</summary>
+    private static bool HoldSameItem(byte[]? left, byte[]? right) =>
+        left is null || right is null ? left == right : new ItemRecord(left).Json.SequenceEqual(new ItemRecord(right).Json);
+
+    /// <summary>Writes or deletes a record, and tallies the difference.</summary>
+    /// <param name="oldSize">Null if the key has no record now.</param>
+    private static void StageRecord(Commit commit, byte[] key, int? oldSize, byte[]? record)
+    {
+        commit.Writes.Add(new KeyValue(key, record));
+        commit.Tally(key, new Usage((record is null ? 0 : 1) - (oldSize is null ? 0 : 1), ItemRecord.SizeOf(record) - (oldSize ?? 0)));
+    }
+
+    /// <remarks>Moving an entry costs a delete and a put, changing it in place one write, and leaving it as it is nothing.</remarks>
+    private void StageIndex(ItemWrite write, TableIndex index, byte[]? itemRecord, Commit commit)
+    {
+        byte[]? oldKey = write.IndexesWithoutEntry?.Contains(index) == true ? null : index.EntryKeyOf(write.OldItem);
+        byte[]? newKey = index.EntryKeyOf(write.NewItem);
+        Item? oldEntry = oldKey is null ? null : index.Project(write.OldItem!);
+        if (oldKey is not null && !ByteArrayComparer.Instance.Equals(oldKey, newKey))
+        {
+            StageRecord(commit, oldKey, oldEntry!.Size, null);
+            write.Capacity.Add(index, ConsumedCapacity.WriteUnits(oldEntry.Size));
+            oldEntry = null;
+        }
+        if (newKey is null) return;
+
+        Item newEntry = index.Project(write.NewItem!);
+        if (newEntry.Equals(oldEntry)) return;
+        StageRecord(commit, newKey, oldEntry?.Size, index.ProjectsAll ? itemRecord : Labelled(write, ItemRecord.Encode(newEntry, write.Stamp!.Value)));
+        write.Capacity.Add(index, ConsumedCapacity.WriteUnits(Math.Max(oldEntry?.Size ?? 0, newEntry.Size)));
+    }
+
+    private void StageBackfill(ItemWrite write, Commit commit)
+    {
+        foreach (TableIndex index in write.IndexesWithoutEntry ?? [])
+        {
+            byte[] entry = ItemRecord.Encode(index.Project(write.OldItem!), new ItemRecord(write.Stored).Stamp);
+            StageRecord(commit, index.EntryKeyOf(write.OldItem)!, oldSize: null, Labelled(write, entry));
+        }
+    }
+
+    /// <summary>A value that holds some of the write's item, labelled for encryption if its table is encrypted.</summary>
+    public byte[] Labelled(ItemWrite write, byte[] value) => KeyOf(write.Table.Definition) is { } key ? Confidential.Label(value, key) : value;
+
+    /// <summary>The id to label the table's items with, if they are to be encrypted.</summary>
+    /// <exception cref="StoreException">Another server has encrypted the table, and would refuse what this one wrote without a key.</exception>
+    public Space? KeyOf(TableDefinition table)
+    {
+        if (table.Sealing is not null) RequireKey();
+        return encrypts && table.KmsKeyArn is not null ? table.Id : null;
+    }
+
+    /// <exception cref="StoreException">This server has no key, and so would store a labelled value as it is.</exception>
+    public void RequireKey()
+    {
+        if (!encrypts) throw StoreException.ToldToClient(EncryptionErrors.KeyMissing);
+    }
+}

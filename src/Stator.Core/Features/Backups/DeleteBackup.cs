@@ -1,0 +1,29 @@
+using Stator.Engine.Dispatch;
+using Stator.Engine.Repositories;
+using Stator.Engine.Tables;
+using Stator.Model;
+using Stator.Protocol;
+using Stator.Storage;
+
+namespace Stator.Features.Backups;
+
+internal sealed class DeleteBackup(Catalog catalog, ResourceShelf<Backup> backups, IStore store) : Operation<string>(nameof(DeleteBackup))
+{
+    protected override string Read(Member body) => body["BackupArn"].Required().Arn()!;
+
+    protected override async ValueTask HandleAsync(string arn, ApiCall call)
+    {
+        (Backup deleted, Usage usage) = await catalog.ChangeAsync(async change =>
+        {
+            Backup backup = await backups.BackupAsync(arn, call.Region, change);
+            if (backup.IsSystem) throw BackupErrors.SystemBackupCannotBeDeleted();
+            if (backup is { Status: BackupStatus.Creating, Failure: null }) throw BackupErrors.BeingCreated(arn);
+            if (await SharedSpaces.IsSharedAsync(change, backup.Items)) throw BackupErrors.BeingRestored(arn);
+
+            backups.Remove(change.Commit, backup);
+            change.Commit.Drop(backup.Items);
+            return (backup with { Status = BackupStatus.Deleted }, await store.UsageAsync(backup.Items));
+        });
+        BackupDescriber.WriteDescription(call.Response, deleted, usage);
+    }
+}

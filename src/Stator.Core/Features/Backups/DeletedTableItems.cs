@@ -1,0 +1,25 @@
+using Stator.Engine.Repositories;
+using Stator.Engine.Tables;
+
+namespace Stator.Features.Backups;
+
+/// <summary>Decides what becomes of a deleted table's items: a SYSTEM backup takes them over, or running snapshots finish with them.</summary>
+/// <remarks>No write can reach the space once the table has gone, so it serves as a backup without being copied.</remarks>
+internal sealed class DeletedTableItems(ResourceShelf<Backup> backups) : ITableFeature
+{
+    public async ValueTask OnDeletingAsync(TableDefinition table, CatalogChange change)
+    {
+        change.Commit.DroppedSpaces.Remove(table.Id);
+        if (RecoverySetting.Stored.Of(table) is null)
+        {
+            await SharedSpaces.ReleaseAsync(change, table.Id);
+            return;
+        }
+
+        table.StopLogging(change.Commit, RecoverySetting.LogReader, change.Now);
+        // DynamoDB keeps this backup for the longest recovery period, whatever the table's was.
+        backups.Save(change.Commit, new Backup(
+            backups.NewArn(table, change.Now), $"{table.Name}$DeletedTableBackup", BackupStatus.Available, change.Now, table.Id, table,
+            ExpiresAt: change.Now.AddDays(RecoverySetting.MaxDays)));
+    }
+}

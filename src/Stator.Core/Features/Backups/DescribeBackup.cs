@@ -1,0 +1,18 @@
+using Stator.Engine.Dispatch;
+using Stator.Engine.Repositories;
+using Stator.Protocol;
+using Stator.Storage;
+
+namespace Stator.Features.Backups;
+
+internal sealed class DescribeBackup(ResourceShelf<Backup> backups, IStore store) : Operation<string>(nameof(DescribeBackup))
+{
+    protected override string Read(Member body) => body["BackupArn"].Required().Arn()!;
+
+    protected override async ValueTask HandleAsync(string arn, ApiCall call)
+    {
+        Backup backup = await backups.BackupAsync(arn, call.Region);
+        backup.RequireNotFailed();
+        BackupDescriber.WriteDescription(call.Response, backup, await store.UsageAsync(backup.Items));
+    }
+}

@@ -1,0 +1,95 @@
+using System.Text.Json;
+using Stator.Engine.Jobs;
+using Stator.Engine.Tables;
+using Stator.Engine.Writes;
+using Stator.Model;
+using Stator.Protocol;
+using Stator.Storage;
+
+namespace Stator.Features.Backups;
+
+/// <summary>Fills a new table from a snapshot, and describes where a restored table came from.</summary>
+/// <remarks>The items take the write path, which builds the indexes as it goes. The table cannot be changed or deleted meanwhile.</remarks>
+internal sealed class RestoreJob(Catalog catalog, WritePath writes, Snapshots snapshots)
+    : Job<RestoreProgress>("restore", BackupJson.Default.RestoreProgress), ITableFeature
+{
+    private static readonly TableSetting<RestoreSummary> Summary = new("restore", BackupJson.Default.RestoreSummary);
+
+    /// <summary>Creates the table that a request asks for, to be filled from a snapshot that the change has opened.</summary>
+    /// <exception cref="ApiException">The name is taken, or the overrides do not fit the source.</exception>
+    public async ValueTask<TableDefinition> BeginAsync(
+        CatalogChange change, string region, RestoreTarget target, TableDefinition source, Snapshot snapshot, RestoreSummary summary)
+    {
+        TableAddress address = new(region, target.Name);
+        if (await change.FindAsync(address) is { } existing)
+        {
+            throw existing.IsFilling ? BackupErrors.TableInUse(existing.Name) : BackupErrors.TableAlreadyExists(existing.Name);
+        }
+        TableDefinition table = await change.NewTableAsync(address, target.ShapeFrom(source)) with
+        {
+            IsFilling = true,
+            Class = source.Class,
+            KmsKeyArn = target.Encryption is { } encryption ? encryption.KeyArnIn(region) : source.KmsKeyArn,
+        };
+        this.StartPromptly(change, table.Id, new RestoreProgress(region, table.Name, table.Id, snapshot));
+        return change.Save(Summary.With(table, summary));
+    }
+
+    public ValueTask DescribeAsync(TableView view, Utf8JsonWriter description)
+    {
+        if (Summary.Of(view.Table) is not { } summary) return ValueTask.CompletedTask;
+        // DynamoDB gives a restored table a billing summary even if it has never been on demand.
+        if (view.Table.OnDemandSince is null)
+        {
+            description.WriteStructure("BillingModeSummary", () => description.WriteEnum("BillingMode", view.Table.BillingMode));
+        }
+        description.WriteStructure("RestoreSummary", () =>
+        {
+            description.WriteText("SourceBackupArn", summary.BackupArn);
+            description.WriteString("SourceTableArn", summary.TableArn);
+            description.WriteInstant("RestoreDateTime", summary.Instant);
+            description.WriteBoolean("RestoreInProgress", view.Table.IsFilling);
+        });
+        return ValueTask.CompletedTask;
+    }
+
+    protected override async ValueTask<TimeSpan> StepAsync(JobStep<RestoreProgress> step)
+    {
+        RestoreProgress progress = step.State;
+        string target = Arns.Table(progress.Region, progress.Table);
+        step.Subject = progress.Source.Rewind is { } source ? $"{target} from {Arns.Table(source.Region, source.Table)}" : target;
+        TableAddress address = new(progress.Region, progress.Table);
+        if (await catalog.FindAsync(address) is { } table && table.Definition.Id == progress.Items && await snapshots.ReadAsync(progress.Source) is { } batch)
+        {
+            await writes.FillAsync(
+                table,
+                batch.Records.ConvertAll(
+                    record => (StoreKey.MovedTo(progress.Items, record.Key), record.Value is null ? null : new ItemRecord(record.Value).ToItem())),
+                commit => step.Save(commit, progress with { Source = batch.Next }));
+            return TimeSpan.Zero;
+        }
+
+        return await EndAsync(step, (filled, change) => change.Save(filled with { IsFilling = false }));
+    }
+
+    protected override async ValueTask<bool> TryAbandonAsync(JobStep<RestoreProgress> step, string cause)
+    {
+        await EndAsync(step, (table, change) => change.Save(table with { FillFailure = cause }));
+        return true;
+    }
+
+    private ValueTask<TimeSpan> EndAsync(JobStep<RestoreProgress> step, Action<TableDefinition, CatalogChange> conclude) => catalog.ChangeAsync(async change =>
+    {
+        RestoreProgress progress = step.State;
+        step.Finish(change.Commit);
+        await Snapshots.CloseAsync(change, progress.Source);
+        if (await change.FindAsync(new TableAddress(progress.Region, progress.Table)) is { } table && table.Id == progress.Items) conclude(table, change);
+        return TimeSpan.Zero;
+    });
+}
+
+/// <param name="Items">The id of the table that is being filled.</param>
+internal sealed record RestoreProgress(string Region, string Table, Space Items, Snapshot Source);
+
+/// <summary>What a table was restored from.</summary>
+internal sealed record RestoreSummary(string TableArn, DateTimeOffset Instant, string? BackupArn = null);

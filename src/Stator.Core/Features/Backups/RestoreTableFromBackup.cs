@@ -1,0 +1,30 @@
+using Stator.Engine.Dispatch;
+using Stator.Engine.Repositories;
+using Stator.Engine.Tables;
+using Stator.Model;
+using Stator.Protocol;
+
+namespace Stator.Features.Backups;
+
+internal sealed class RestoreTableFromBackup(Catalog catalog, ResourceShelf<Backup> backups, RestoreJob job, TableDescriber describer)
+    : Operation<RestoreTableFromBackup.Request>(nameof(RestoreTableFromBackup))
+{
+    internal sealed record Request(RestoreTarget Target, string BackupArn);
+
+    protected override Request Read(Member body) => new(RestoreTarget.Read(body), body["BackupArn"].Required().Arn()!);
+
+    protected override async ValueTask HandleAsync(Request request, ApiCall call)
+    {
+        TableDefinition table = await catalog.ChangeAsync(async change =>
+        {
+            // The ARN may be of another region: that is how a table is restored across regions.
+            Backup backup = await backups.BackupAsync(request.BackupArn, region: null, change);
+            backup.RequireNotFailed();
+            if (backup.Status == BackupStatus.Creating) throw BackupErrors.BeingCreated(backup.Arn);
+
+            RestoreSummary summary = new(backup.Source.Arn, backup.CreatedAt, backup.Arn);
+            return await job.BeginAsync(change, call.Region, request.Target, backup.Source, await Snapshots.OpenAsync(change, backup.Items), summary);
+        });
+        await describer.WriteAsync(call.Response, "TableDescription", TableView.Of(table));
+    }
+}

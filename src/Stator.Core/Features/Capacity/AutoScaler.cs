@@ -1,0 +1,126 @@
+using System.Collections.Immutable;
+using Stator.Engine.Jobs;
+using Stator.Engine.Tables;
+using Stator.Model;
+using Stator.Storage;
+
+namespace Stator.Features.Capacity;
+
+/// <summary>Runs for as long as a table has scaling policies, and each minute moves its provisioned units towards their targets.</summary>
+/// <remarks>Once an unused table has nowhere left to go, the job rests until use or a change of the table signals it.</remarks>
+internal sealed class AutoScaler(IStore store, Catalog catalog, UsageMeter meter, IReadOnlyList<ITableFeature> features, TimeProvider time)
+    : Job<ScalingProgress>(JobKind, ScalingJson.Default.ScalingProgress), ITableFeature
+{
+    private const string JobKind = "scaling";
+
+    private static readonly TimeSpan Period = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan RestingWait = TimeSpan.FromDays(1);
+
+    /// <summary>A table in use sends a signal every few seconds, and only one that ends a rest matters.</summary>
+    public override TimeSpan Pause => TimeSpan.FromSeconds(10);
+
+    public static string NameOf(Space meter) => $"{JobKind}/{(long)meter}";
+
+    /// <summary>The table with a policy for a figure, which is brought into its range, or with none. It is for the caller to save.</summary>
+    /// <exception cref="ApiException">The table is on demand, or the figure may not be lowered again yet.</exception>
+    public TableDefinition SetPolicy(TableDefinition table, CapacityTarget target, ScalingPolicy? policy, CatalogChange change)
+    {
+        ImmutableArray<ScalingPolicy> others = ScalingSetting.PoliciesOf(table).RemoveAll(other => other.Target == target);
+        if (policy is null) return WithPolicies(table, others, change);
+        if (table.BillingMode != BillingMode.Provisioned) throw CapacityErrors.ScalingOnDemand();
+        return WithPolicies(target.Provision(table, policy.Clamp(target.UnitsIn(table)), change.Now), others.Add(policy), change);
+    }
+
+    /// <summary>A policy goes with its index, and all go when the table becomes on-demand.</summary>
+    public ValueTask<TableDefinition> OnUpdatingAsync(TableDefinition before, TableDefinition after, CatalogChange change) => new(WithPolicies(
+        after,
+        ScalingSetting.PoliciesOf(after).RemoveAll(
+            policy => after.BillingMode != BillingMode.Provisioned || CapacityTarget.ThroughputOf(after, policy.Target.Index) is null),
+        change));
+
+    public ValueTask OnDeletingAsync(TableDefinition table, CatalogChange change)
+    {
+        WithPolicies(table, [], change);
+        return ValueTask.CompletedTask;
+    }
+
+    protected override async ValueTask<TimeSpan> StepAsync(JobStep<ScalingProgress> step)
+    {
+        ScalingProgress progress = step.State;
+        step.Subject = Arns.Table(progress.Region, progress.Table);
+        if (progress.IsResting) return step.IsSignalled ? await ResumeAsync(step) : RestingWait;
+        TimeSpan wait = progress.MeasuredAt + Period - time.GetUtcNow();
+        if (wait > TimeSpan.Zero) return wait;
+
+        await meter.RunAsync();
+        return await catalog.ChangeAsync(async change =>
+        {
+            // If the table has gone, the same commit has cancelled this job.
+            if (await change.FindAsync(new TableAddress(progress.Region, progress.Table)) is not { } before) return Period;
+            (TableDefinition table, ScalingProgress next) = Track(before, progress, await meter.CollectAsync(progress.Meter, change.Commit), change.Now);
+            step.Save(change.Commit, next);
+            if (ReferenceEquals(table, before)) return Period;
+
+            foreach (ITableFeature feature in features) table = await feature.OnUpdatingAsync(before, table, change);
+            change.Save(table);
+            return Period;
+        });
+    }
+
+    private static (TableDefinition Table, ScalingProgress Progress) Track(
+        TableDefinition table, ScalingProgress progress, Dictionary<CapacityTarget, double> used, DateTimeOffset now)
+    {
+        DateTimeOffset start = progress.MeasuredAt;
+        List<ScalingTrend> trends = [];
+        foreach (ScalingPolicy policy in ScalingSetting.PoliciesOf(table))
+        {
+            CapacityTarget target = policy.Target;
+            long provisioned = target.UnitsIn(table);
+            ScalingTrend trend = progress.Trends.FirstOrDefault(earlier => earlier.Target == target) ?? new ScalingTrend(target, provisioned, start);
+            // The figure may have been changed by a request, or by the scaling of another replica's writes.
+            trend = trend.Provisioned == provisioned
+                ? trend.After(start, used.GetValueOrDefault(target) / (now - start).TotalSeconds, policy.Tracking)
+                : trend.ScaledTo(provisioned, now);
+            long wanted = trend.Wanted(policy, now);
+            if (wanted > provisioned || (wanted < provisioned && CapacityTarget.ThroughputOf(table, target.Index)!.MayDecrease(now)))
+            {
+                (table, trend) = (target.Provision(table, wanted, now), trend.ScaledTo(wanted, now));
+            }
+            trends.Add(trend);
+        }
+        bool isResting = used.Count == 0 && trends.Zip(ScalingSetting.PoliciesOf(table)).All(pair => pair.First.IsAtRest(pair.Second));
+        return (table, progress with { MeasuredAt = now, Trends = [.. trends], IsResting = isResting });
+    }
+
+    /// <summary>The use that ends a rest is recent, and must not be averaged over the whole of it.</summary>
+    private async ValueTask<TimeSpan> ResumeAsync(JobStep<ScalingProgress> step)
+    {
+        DateTimeOffset periodStart = time.GetUtcNow() - Period;
+        DateTimeOffset measuredAt = step.State.MeasuredAt > periodStart ? step.State.MeasuredAt : periodStart;
+        Commit commit = new();
+        step.Save(commit, step.State with { IsResting = false, MeasuredAt = measuredAt });
+        await store.CommitAsync(commit);
+        return TimeSpan.Zero;
+    }
+
+    /// <summary>Starts the job with the first policy, and ends it with the last.</summary>
+    private TableDefinition WithPolicies(TableDefinition table, ImmutableArray<ScalingPolicy> policies, CatalogChange change)
+    {
+        Space? present = ScalingSetting.Stored.Of(table)?.Meter;
+        if (present is null && policies.IsEmpty) return table;
+
+        Space space = present ?? Spaces.New();
+        string id = $"{(long)space}";
+        if (present is null) Start(change.Commit, id, new ScalingProgress(table.Region, table.Name, space, change.Now, []));
+        else Signal(change.Commit, id);
+        if (!policies.IsEmpty) return ScalingSetting.Stored.With(table, new ScalingSetting(space, policies));
+        Cancel(change.Commit, id);
+        change.Commit.Drop(space);
+        return ScalingSetting.Stored.With(table, null);
+    }
+}
+
+/// <param name="MeasuredAt">The end of the last period whose use was collected.</param>
+/// <param name="IsResting">Whether further periods without use would change nothing.</param>
+internal sealed record ScalingProgress(
+    string Region, string Table, Space Meter, DateTimeOffset MeasuredAt, ImmutableArray<ScalingTrend> Trends, bool IsResting = false);

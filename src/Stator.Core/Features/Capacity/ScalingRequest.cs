@@ -1,0 +1,85 @@
+using System.Text.Json;
+using Stator.Engine.Tables;
+using Stator.Model;
+using Stator.Protocol;
+
+namespace Stator.Features.Capacity;
+
+/// <summary>A request's <c>AutoScalingSettingsUpdate</c>, and the description that answers it.</summary>
+/// <param name="Tracking">Null to disable auto scaling, in which case nothing else is set.</param>
+internal sealed record ScalingRequest(long? MinimumUnits, long? MaximumUnits, string? RoleArn, string? PolicyName, TargetTracking? Tracking)
+{
+    /// <summary>Developer Guide, "Managing throughput capacity automatically with DynamoDB auto scaling".</summary>
+    private const int MinTargetPercent = 20;
+    private const int MaxTargetPercent = 90;
+    private const int MaxRoleArnLength = 1600;
+    private const int MaxPolicyNameLength = 256;
+    private const string DefaultRole =
+        "role/aws-service-role/dynamodb---application-autoscaling.amazonaws.com.rproxy.goskope.com/AWSServiceRoleForApplicationAutoScaling_DynamoDBTable";
+
+    private static readonly TextPattern Printable = new(@"\p{Print}+", text => text.Length > 0 && !text.ContainsAnyExceptInRange(' ', '~'));
+
+    public static ScalingRequest Read(Member update)
+    {
+        Member policy = update["ScalingPolicyUpdate"];
+        ScalingRequest request = new(
+            update[nameof(MinimumUnits)].Long(min: 1),
+            update[nameof(MaximumUnits)].Long(min: 1),
+            update["AutoScalingRoleArn"].Text(1, MaxRoleArnLength),
+            policy[nameof(PolicyName)].Text(1, MaxPolicyNameLength, Printable),
+            policy.IsPresent ? policy["TargetTrackingScalingPolicyConfiguration"].Required().Structure(ReadTracking) : null);
+        if (request.FindFault(disables: update["AutoScalingDisabled"].Boolean() ?? false) is { } fault) update.Faults.Add(fault);
+        return request;
+    }
+
+    /// <summary>Writes an <c>AutoScalingSettingsDescription</c>.</summary>
+    public static void WriteDescription(Utf8JsonWriter writer, string property, ScalingPolicy? policy) => writer.WriteStructure(property, () =>
+    {
+        if (policy is null)
+        {
+            writer.WriteBoolean("AutoScalingDisabled", true);
+            return;
+        }
+        writer.WriteNumber(nameof(MinimumUnits), policy.MinimumUnits);
+        writer.WriteNumber(nameof(MaximumUnits), policy.MaximumUnits);
+        writer.WriteString("AutoScalingRoleArn", policy.RoleArn);
+        writer.WriteStructures("ScalingPolicies", [policy.Tracking], tracking =>
+        {
+            writer.WriteString(nameof(PolicyName), policy.Name);
+            writer.WriteStartObject("TargetTrackingScalingPolicyConfiguration");
+            writer.WriteFloat(nameof(tracking.TargetValue), tracking.TargetValue);
+            if (tracking.DisableScaleIn is { } isDisabled) writer.WriteBoolean(nameof(tracking.DisableScaleIn), isDisabled);
+            writer.WriteLong(nameof(tracking.ScaleInCooldown), tracking.ScaleInCooldown);
+            writer.WriteLong(nameof(tracking.ScaleOutCooldown), tracking.ScaleOutCooldown);
+            writer.WriteEndObject();
+        });
+    });
+
+    /// <summary>The policy that is asked for, or null for none. A name or role that is not given stays as it is.</summary>
+    public ScalingPolicy? PolicyFor(TableDefinition table, CapacityTarget target)
+    {
+        if (Tracking is null) return null;
+        ScalingPolicy? present = ScalingSetting.PolicyOf(table, target);
+        string resource = target.Index is null ? $"table/{table.Name}" : $"table/{table.Name}/index/{target.Index}";
+        return new ScalingPolicy(
+            target,
+            MinimumUnits!.Value,
+            MaximumUnits!.Value,
+            RoleArn ?? present?.RoleArn ?? $"arn:{Regions.PartitionOf(table.Region)}:iam::{Arns.Account}:{DefaultRole}",
+            PolicyName ?? present?.Name ?? $"DynamoDB{target.Kind}CapacityUtilization:{resource}",
+            Tracking);
+    }
+
+    private static TargetTracking ReadTracking(Member tracking) => new(
+        tracking[nameof(TargetTracking.TargetValue)].Required().Double() ?? 0,
+        tracking[nameof(TargetTracking.DisableScaleIn)].Boolean(),
+        tracking[nameof(TargetTracking.ScaleInCooldown)].Integer(min: 0),
+        tracking[nameof(TargetTracking.ScaleOutCooldown)].Integer(min: 0));
+
+    private ApiException? FindFault(bool disables) =>
+        disables ? (this is (null, null, null, null, null) ? null : CapacityErrors.ScalingDetailWhileDisabled())
+        : MinimumUnits is null || MaximumUnits is null || Tracking is null ? CapacityErrors.ScalingIncomplete()
+        : MinimumUnits > MaximumUnits ? CapacityErrors.ScalingRangeReversed()
+        : Tracking.TargetValue is < MinTargetPercent or > MaxTargetPercent ? CapacityErrors.ScalingTargetOutOfRange(MinTargetPercent, MaxTargetPercent)
+        : null;
+}

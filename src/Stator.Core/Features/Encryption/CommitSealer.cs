@@ -1,0 +1,89 @@
+using Stator.Storage;
+
+namespace Stator.Features.Encryption;
+
+/// <summary>Turns a commit into the one that the store beneath the encryption gets.</summary>
+/// <remarks>A value is sealed if it has a label, or if its space's policy demands it. The label alone would trust the table's definition.</remarks>
+internal sealed class CommitSealer(SealPolicies policies, ThreadLocal<ValueCipher> ciphers)
+{
+    /// <summary>Returns the sealed commit, and the policies that it expects besides what the original does.</summary>
+    /// <remarks>
+    /// A table's version keeps a plain write from landing in a space that has just begun to be sealed. A global table's log is also
+    /// written under other tables' versions, so a plain append expects its log's policy.
+    /// </remarks>
+    public async ValueTask<(Commit Sealed, List<SealPolicy> Expected)> SealAsync(Commit commit)
+    {
+        Dictionary<Space, SealPolicy> inForce = await PoliciesOfAsync(commit);
+        Commit result = commit.WithoutValues();
+        foreach (KeyValue expected in commit.Preconditions) result.Preconditions.Add(AsItWasStored(expected));
+        foreach ((byte[] key, byte[]? value) in commit.Writes)
+        {
+            byte[]? stored = KeyIdFor(key, value, inForce) is { } keyId ? ciphers.Value!.Seal(Confidential.ContentOf(value), keyId, key) : value;
+            result.Writes.Add(new KeyValue(key, stored));
+        }
+
+        List<SealPolicy> plainLogs = [];
+        foreach ((byte[] shard, byte[] value) in commit.Appends)
+        {
+            byte[] stored = value;
+            if (KeyIdFor(shard, value, inForce) is { } keyId)
+            {
+                stored = ciphers.Value!.SealAppend(Confidential.ContentOf(value), keyId, shard, commit.EarliestStamp, result.Appends.Count);
+            }
+            else if (IsGoverned(shard, value) && inForce[StoreKey.SpaceOf(shard)] is var log && !plainLogs.Contains(log))
+            {
+                plainLogs.Add(log);
+                policies.Expect(result, log);
+            }
+            result.Appends.Add(new LogAppend(shard, stored));
+        }
+        return (result, plainLogs);
+    }
+
+    private static bool IsGoverned(byte[] key, byte[]? value) => value is [_, ..] && Spaces.IsAllocated(StoreKey.SpaceOf(key));
+
+    /// <summary>Null if the value is to be stored as it is.</summary>
+    private static Space? KeyIdFor(byte[] key, byte[]? value, Dictionary<Space, SealPolicy> inForce)
+    {
+        if (!IsGoverned(key, value)) return null;
+        SealPolicy policy = inForce[StoreKey.SpaceOf(key)];
+        return value![0] == Confidential.Open || policy.Rule != SealRule.Optional ? policy.KeyId : null;
+    }
+
+    /// <remarks>An appended entry cannot be expected, since its label leaves out its earliest stamp. Only resealing needs to.</remarks>
+    private KeyValue AsItWasStored(KeyValue expected)
+    {
+        if (!IsGoverned(expected.Key, expected.Value) || Confidential.KeyOf(expected.Value) is not { } id) return expected;
+        ReadOnlySpan<byte> content = Confidential.ContentOf(expected.Value);
+        ValueCipher cipher = ciphers.Value!;
+        return expected with { Value = SealPolicy.IsKeyId(id) ? cipher.Seal(content, id, expected.Key) : cipher.SealUnbound(content, id) };
+    }
+
+    private async ValueTask<Dictionary<Space, SealPolicy>> PoliciesOfAsync(Commit commit)
+    {
+        Dictionary<Space, SealPolicy> inForce = [];
+        List<Space> unknown = [];
+        List<Space> labelled = [];
+        foreach ((byte[] key, byte[]? value) in commit.Writes) Note(key, value);
+        foreach ((byte[] shard, byte[] value) in commit.Appends) Note(shard, value);
+
+        if (unknown.Count > 0)
+        {
+            foreach ((Space space, SealPolicy policy) in (await policies.ReadAsync([], unknown)).Policies) inForce[space] = policy;
+        }
+        foreach (Space space in labelled) inForce[space] = await policies.WithKeyAsync(inForce[space]);
+        return inForce;
+
+        void Note(byte[] key, byte[]? value)
+        {
+            if (!IsGoverned(key, value)) return;
+            Space space = StoreKey.SpaceOf(key);
+            bool hasLabel = value![0] == Confidential.Open;
+            if (hasLabel && !labelled.Contains(space)) labelled.Add(space);
+
+            // A plain value for a space that is being sealed most likely means that its encryption has been turned off since.
+            if (policies.Find(space) is { } cached && (hasLabel || cached.Rule == SealRule.Optional)) inForce[space] = cached;
+            else if (!unknown.Contains(space)) unknown.Add(space);
+        }
+    }
+}

@@ -1,0 +1,71 @@
+using System.Buffers.Binary;
+using System.Security.Cryptography;
+using Stator.Model;
+using Stator.Storage;
+
+namespace Stator.Features.Encryption;
+
+/// <summary>What a space may hold. The numbers are part of the stored format.</summary>
+internal enum SealRule : byte
+{
+    /// <summary>Values are sealed if they have a label, and may be found plain or unbound.</summary>
+    Optional = 0,
+
+    /// <summary>Every new value is sealed. Older ones may still be plain or unbound.</summary>
+    Sealing = 1,
+
+    /// <summary>Every value is sealed and bound to its place. Any other is refused.</summary>
+    Sealed = 2,
+}
+
+/// <summary>Which key seals one space's values, and whether it may hold others. It is stored with a MAC under the master key.</summary>
+/// <remarks>
+/// It is kept apart from the table's definition, which anyone who can write to the store can edit, and which a backup or a log outlives.
+/// Deleting it frees nothing to be read: a bound value opens only under the key that its space's policy names, and a new policy has
+/// a new key. Invariant: the key id never changes while the space is in use, so even a stale policy seals under the right key.
+/// </remarks>
+/// <param name="KeyId">Null if none is stored. It is negative, which tells it from the table ids that format 1 used.</param>
+internal sealed record SealPolicy(Space Space, SealRule Rule, Space? KeyId)
+{
+    private const byte Version = 1;
+    private const int KeyIdOffset = 2;
+    private const int MacOffset = KeyIdOffset + sizeof(long);
+
+    public static byte[] KeyOf(Space space) => StoreKey.About(Space.SealPolicies, space);
+
+    public static Space SubjectOf(byte[] policyKey) => StoreKey.SpaceOf(policyKey.AsSpan(StoreKey.HeaderBytes));
+
+    public static bool IsKeyId(Space labelled) => labelled < 0;
+
+    /// <param name="stored">Null for a space that has no policy.</param>
+    /// <exception cref="StoreException">It has been changed, or is another space's.</exception>
+    public static SealPolicy Decode(Space space, byte[]? stored, MasterKey master)
+    {
+        if (stored is null) return new SealPolicy(space, SealRule.Optional, KeyId: null);
+        if (stored.Length < MacOffset) throw StoreException.Damage(EncryptionErrors.PolicyDamaged);
+        SealPolicy policy = new(space, (SealRule)stored[1], (Space)BinaryPrimitives.ReadInt64BigEndian(stored.AsSpan(KeyIdOffset)));
+        return CryptographicOperations.FixedTimeEquals(stored, policy.Encode(master)) ? policy : throw StoreException.Damage(EncryptionErrors.PolicyDamaged);
+    }
+
+    /// <summary>The policy with another rule, and with a new key if it had none.</summary>
+    public SealPolicy With(SealRule rule) => new(Space, rule, KeyId ?? ~Spaces.New());
+
+    /// <summary>What the store holds while this is the space's policy.</summary>
+    public KeyValue ToEntry(MasterKey master) => new(KeyOf(Space), KeyId is null ? null : Encode(master));
+
+    /// <summary>Whether a stored value is of a kind that the space may hold. A sealed one has still to be opened.</summary>
+    public bool Admits(ReadOnlySpan<byte> value) => value switch
+    {
+        [] => true, // A log's mark, or an expiry entry.
+        [Confidential.Open, ..] => false,
+        [Confidential.Sealed or Confidential.SealedAppend, ..] => KeyId is not null && Confidential.KeyOf(value) == KeyId,
+        _ => Rule != SealRule.Sealed,
+    };
+
+    private byte[] Encode(MasterKey master)
+    {
+        byte[] fields = [Version, (byte)Rule, .. new byte[sizeof(long)]];
+        BinaryPrimitives.WriteInt64BigEndian(fields.AsSpan(KeyIdOffset), (long)KeyId!.Value);
+        return [.. fields, .. HMACSHA256.HashData(master.PolicyKeyOf(Space), fields)];
+    }
+}

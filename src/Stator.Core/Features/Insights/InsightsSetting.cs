@@ -1,0 +1,34 @@
+using System.Text.Json.Serialization;
+using Stator.Engine.Tables;
+
+namespace Stator.Features.Insights;
+
+internal enum InsightsMode
+{
+    AccessedAndThrottledKeys,
+    ThrottledKeys,
+}
+
+/// <summary>The state of Contributor Insights for a table or one of its global indexes.</summary>
+/// <param name="Index">Null for the table itself.</param>
+/// <param name="Id">New with each change, so that every server starts counting afresh.</param>
+internal sealed record InsightsSetting(string? Index, Guid Id, bool IsEnabled, InsightsMode Mode, DateTimeOffset UpdatedAt)
+{
+    private static readonly TableSetting<InsightsSetting[]> Stored = new("insights", InsightsJson.Default.InsightsSettingArray);
+
+    /// <summary>The table's own setting first, then those of its indexes by name.</summary>
+    public static InsightsSetting[] AllOf(TableDefinition table) => Stored.Of(table) ?? [];
+
+    public static InsightsSetting? Of(TableDefinition table, string? index) => Array.Find(AllOf(table), setting => setting.Index == index);
+
+    public static TableDefinition With(TableDefinition table, string? index, InsightsSetting? setting)
+    {
+        IEnumerable<InsightsSetting> others = AllOf(table).Where(other => other.Index != index);
+        InsightsSetting[] all = [.. (setting is null ? others : others.Append(setting)).OrderBy(each => each.Index, StringComparer.Ordinal)];
+        return Stored.With(table, all.Length == 0 ? null : all);
+    }
+}
+
+[JsonSourceGenerationOptions(DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull, UseStringEnumConverter = true)]
+[JsonSerializable(typeof(InsightsSetting[]))]
+internal sealed partial class InsightsJson : JsonSerializerContext;

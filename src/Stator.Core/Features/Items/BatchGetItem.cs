@@ -1,0 +1,123 @@
+using System.Text.Json;
+using Stator.Engine.Access;
+using Stator.Engine.Dispatch;
+using Stator.Engine.Tables;
+using Stator.Expressions;
+using Stator.Expressions.Legacy;
+using Stator.Expressions.Syntax;
+using Stator.Model;
+using Stator.Protocol;
+using Stator.Storage;
+
+namespace Stator.Features.Items;
+
+internal sealed class BatchGetItem(Catalog catalog, ItemReader reader, TrafficGate traffic) : Operation<BatchGetItem.Request>(nameof(BatchGetItem))
+{
+    private static readonly string[] OptionNames =
+        ["ConsistentRead", ClauseReader.ProjectionExpression, Substitutions.NamesParameter, LegacyClauses.AttributesToGet];
+
+    internal sealed record Request(IReadOnlyList<TableReads> Tables, CapacityDetail Capacity);
+
+    /// <param name="Options">The members other than the keys, as sent, to be given back with any unprocessed keys.</param>
+    internal sealed record TableReads(string Name, List<Item> Keys, bool IsConsistent, Clauses Clauses, (string Name, byte[] Json)[] Options);
+
+    protected override Request Read(Member body)
+    {
+        IReadOnlyList<TableReads> tables = BatchRules.ReadTables(body, Name, Limits.MaxBatchGetKeys, ReadTable).Values;
+        if (tables.Sum(table => table.Keys.Count) > Limits.MaxBatchGetKeys) body.Faults.Add(ItemErrors.BatchTooLarge(Name));
+        return new Request(tables, ConsumedCapacity.ReadDetail(body));
+    }
+
+    protected override async ValueTask HandleAsync(Request request, ApiCall call)
+    {
+        List<KeyRead> reads = [];
+        foreach (TableReads asked in request.Tables)
+        {
+            Table table = await catalog.TableForItemsAsync(call, asked.Name);
+            table.RequireScalarKeys(asked.Clauses.EnteredAttributes);
+            reads.AddRange(asked.Keys.Select(key => new KeyRead(asked, key, new ItemAddress(table, table.StoreKeyOf(key)))));
+        }
+        if (BatchRules.HasDuplicates(reads.Select(read => read.Address.Key))) throw ItemErrors.DuplicateKeys();
+
+        ApiException?[] throttles = [.. reads.Select(read => traffic.Throttle(read.Access))];
+        List<KeyRead> admitted = [.. reads.Where((_, i) => throttles[i] is null)];
+        if (admitted.Count == 0) throw throttles[0]!;
+
+        CapacityByTable capacity = new(request.Capacity);
+        long bytes = 0;
+        foreach ((KeyRead read, byte[]? record) in admitted.Zip(await reader.ReadAsync(admitted.ConvertAll(read => read.Address))))
+        {
+            int size = ItemRecord.SizeOf(record);
+            if ((bytes += size) > Limits.MaxBatchGetBytes) break;
+            (read.IsProcessed, read.Record) = (true, record);
+            capacity.Add(read.Asked.Name, traffic.Served(read.Access, ConsumedCapacity.OnTable(ConsumedCapacity.ReadUnits(size, read.Asked.IsConsistent))));
+        }
+
+        WriteItems(call.Response, reads);
+        WriteUnprocessed(call.Response, reads.Where(read => !read.IsProcessed));
+        capacity.WriteTo(call.Response);
+    }
+
+    private static TableReads ReadTable(string name, Member table)
+    {
+        // DynamoDB names this member in its own way, and echoes no value.
+        Member keys = table["Keys"].Required();
+        string? violated = keys.ListLength() switch
+        {
+            0 => Constraints.MinLength(1),
+            > Limits.MaxBatchGetKeys => Constraints.MaxLength(Limits.MaxBatchGetKeys),
+            _ => null,
+        };
+        if (violated is not null) table.Faults.AddViolation(Constraints.ViolationWithoutValue($"{BatchRules.RequestItems}.{name}.member.Keys", violated));
+
+        return new TableReads(
+            name,
+            (violated is null ? keys.List(key => key.Required().Item()!) : null) ?? [],
+            table["ConsistentRead"].Boolean() ?? false,
+            ClauseReader.Get.Read(table),
+            [.. OptionNames.Where(option => table[option].IsPresent).Select(option => (option, table[option].RawJson().ToArray()))]);
+    }
+
+    private static void WriteItems(Utf8JsonWriter writer, List<KeyRead> reads)
+    {
+        writer.WriteStartObject("Responses");
+        foreach (IGrouping<TableReads, KeyRead> table in reads.GroupBy(read => read.Asked))
+        {
+            writer.WriteStartArray(table.Key.Name);
+            foreach (KeyRead read in table)
+            {
+                if (read.Record is not null) writer.WriteRecord(new ItemRecord(read.Record), table.Key.Clauses.Projection);
+            }
+            writer.WriteEndArray();
+        }
+        writer.WriteEndObject();
+    }
+
+    private static void WriteUnprocessed(Utf8JsonWriter writer, IEnumerable<KeyRead> reads)
+    {
+        writer.WriteStartObject("UnprocessedKeys");
+        foreach (IGrouping<TableReads, KeyRead> table in reads.GroupBy(read => read.Asked))
+        {
+            writer.WriteStartObject(table.Key.Name);
+            writer.WriteStartArray("Keys");
+            foreach (KeyRead read in table) writer.WriteItem(read.Key);
+            writer.WriteEndArray();
+            foreach ((string name, byte[] json) in table.Key.Options)
+            {
+                writer.WritePropertyName(name);
+                writer.WriteRawValue(json, skipInputValidation: true);
+            }
+            writer.WriteEndObject();
+        }
+        writer.WriteEndObject();
+    }
+
+    private sealed record KeyRead(TableReads Asked, Item Key, ItemAddress Address)
+    {
+        public Access Access => new(AccessKind.Read, Address.Table, Key: Key);
+
+        public bool IsProcessed { get; set; }
+
+        public byte[]? Record { get; set; }
+    }
+}

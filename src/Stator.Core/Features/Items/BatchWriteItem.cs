@@ -1,0 +1,72 @@
+using System.Text.Json;
+using Stator.Engine.Access;
+using Stator.Engine.Dispatch;
+using Stator.Engine.Tables;
+using Stator.Engine.Writes;
+using Stator.Expressions;
+using Stator.Model;
+using Stator.Protocol;
+
+namespace Stator.Features.Items;
+
+/// <remarks>The writes that are not throttled go in one commit, which costs one sync. Clients must not rely on that atomicity.</remarks>
+internal sealed class BatchWriteItem(Catalog catalog, WritePath writes, TrafficGate traffic, CollectionMetrics metrics)
+    : Operation<BatchWriteItem.Request>(nameof(BatchWriteItem))
+{
+    internal sealed record Request(List<ActionRequest> Actions, CapacityDetail Capacity, bool ReturnsMetrics);
+
+    protected override Request Read(Member body)
+    {
+        OrderedDictionary<string, List<ActionRequest>> tables = BatchRules.ReadTables(body, Name, Limits.MaxBatchWrites, ReadTable);
+        List<ActionRequest> actions = [.. tables.Values.SelectMany(table => table)];
+        if (actions.Count > Limits.MaxBatchWrites) body.Faults.Add(ItemErrors.BatchTooLarge(Name));
+        return new Request(actions, ConsumedCapacity.ReadDetail(body), CollectionMetrics.ReadWanted(body));
+    }
+
+    protected override async ValueTask HandleAsync(Request request, ApiCall call)
+    {
+        List<(string TableName, ItemAction Action)> actions = [];
+        foreach (ActionRequest asked in request.Actions) actions.Add((asked.TableName, asked.On(await catalog.TableForItemsAsync(call, asked.TableName))));
+        if (BatchRules.HasDuplicates(actions.Select(entry => entry.Action.Write.Key))) throw ItemErrors.DuplicateKeys();
+
+        ApiException?[] throttles = [.. actions.Select(entry => traffic.Throttle(entry.Action.Access))];
+        List<(string TableName, ItemAction Action)> admitted = [.. actions.Where((_, i) => throttles[i] is null)];
+        if (admitted.Count == 0) throw throttles[0]!;
+
+        await writes.WriteAsync([.. admitted.Select(entry => entry.Action.Write)], _ => admitted.TrueForAll(entry => entry.Action.TryApply()));
+
+        CapacityByTable capacity = new(request.Capacity);
+        foreach ((string tableName, ItemAction action) in admitted) capacity.Add(tableName, traffic.Served(action.Access, action.Capacity));
+        WriteUnprocessed(call.Response, request.Actions.Where((_, i) => throttles[i] is not null));
+        capacity.WriteTo(call.Response);
+        if (request.ReturnsMetrics) await metrics.WriteAsync(call.Response, admitted);
+    }
+
+    private static List<ActionRequest> ReadTable(string name, Member requests)
+    {
+        if (requests.ListLength() is >= 1 and <= Limits.MaxBatchWrites) return requests.List(request => ReadAction(name, request))!;
+        string constraint = Constraints.OnMapValues(Constraints.MaxLength(Limits.MaxBatchWrites), Constraints.MinLength(1));
+        requests.Faults.AddViolation(Constraints.Violation($"{{{name}={requests.Echo() ?? "null"}}}", "requestItems", constraint));
+        return [];
+    }
+
+    private static ActionRequest ReadAction(string tableName, Member request)
+    {
+        (Member put, Member delete) = (request["PutRequest"], request["DeleteRequest"]);
+        if (put.IsPresent == delete.IsPresent) request.Faults.Add(ItemErrors.WriteRequestNeedsOneAction());
+        (ActionKind kind, Member action) = put.IsPresent ? (ActionKind.Put, put) : (ActionKind.Delete, delete);
+        Item itemOrKey = action.IsPresent ? ActionRequest.ReadItemOrKey(action, kind) : Item.Empty;
+        return new ActionRequest(kind, tableName, itemOrKey, ReturnsOldOnFailure: false, Clauses.None);
+    }
+
+    private static void WriteUnprocessed(Utf8JsonWriter writer, IEnumerable<ActionRequest> actions)
+    {
+        writer.WriteStartObject("UnprocessedItems");
+        foreach (IGrouping<string, ActionRequest> table in actions.GroupBy(action => action.TableName))
+        {
+            writer.WriteStructures(table.Key, table, action => writer.WriteStructure(
+                $"{action.Kind}Request", () => writer.WriteItem(action.Kind == ActionKind.Put ? "Item" : "Key", action.ItemOrKey)));
+        }
+        writer.WriteEndObject();
+    }
+}

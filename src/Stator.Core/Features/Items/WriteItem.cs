@@ -1,0 +1,44 @@
+using Stator.Engine.Access;
+using Stator.Engine.Dispatch;
+using Stator.Engine.Tables;
+using Stator.Engine.Writes;
+using Stator.Expressions;
+using Stator.Model;
+using Stator.Protocol;
+
+namespace Stator.Features.Items;
+
+/// <summary>PutItem, UpdateItem and DeleteItem, which differ only in their action.</summary>
+internal sealed class WriteItem(ActionKind kind, Catalog catalog, ActionRunner actions, CollectionMetrics metrics)
+    : Operation<WriteItem.Request>($"{kind}Item")
+{
+    internal sealed record Request(ActionRequest Action, ReturnValues Returns, CapacityDetail Capacity, bool ReturnsMetrics);
+
+    protected override Request Read(Member body)
+    {
+        Request request = new(
+            ActionRequest.Read(body, kind, kind == ActionKind.Update ? ClauseReader.Update : ClauseReader.PutOrDelete),
+            body["ReturnValues"].Enum<ReturnValues>() ?? ReturnValues.None,
+            ConsumedCapacity.ReadDetail(body),
+            CollectionMetrics.ReadWanted(body));
+        if (kind != ActionKind.Update && request.Returns is not (ReturnValues.None or ReturnValues.AllOld))
+        {
+            body.Faults.Add(ItemErrors.ReturnValuesNotAllowed());
+        }
+        return request;
+    }
+
+    protected override async ValueTask HandleAsync(Request request, ApiCall call)
+    {
+        ItemAction action = request.Action.On(await catalog.TableForItemsAsync(call, request.Action.TableName));
+        if (!await actions.TryRunAsync(action))
+        {
+            call.Refusal = ItemErrors.ConditionFailed(action.ItemForFailure);
+            return;
+        }
+
+        call.Response.WriteItem("Attributes", action.Returned(request.Returns));
+        action.Capacity.WriteTo(call.Response, request.Action.TableName, request.Capacity);
+        if (request.ReturnsMetrics) await metrics.WriteAsync(call.Response, action);
+    }
+}

@@ -1,0 +1,137 @@
+using Stator.Backups;
+using Stator.Encryption;
+using Stator.Engine.Tables;
+using Stator.Model;
+using Stator.Storage;
+
+namespace Stator.Features.Maintenance;
+
+/// <summary>Verifies every table's records, index entries and counts against its items, in bounded memory. It changes nothing.</summary>
+/// <remarks>It reads no snapshot, so writes made while it runs can show up as problems.</remarks>
+/// <param name="report">Is given a line for each problem. It names tables and indexes, but no attribute values.</param>
+/// <param name="onProgress">Is given the number of entries that have just been read.</param>
+internal sealed class ConsistencyCheck(IStore store, Action<string> report, Action<int> onProgress)
+{
+    public int Tables { get; private set; }
+
+    public long Items { get; private set; }
+
+    public long Problems { get; private set; }
+
+    public async Task RunAsync()
+    {
+        await foreach (StoreEntry entry in store.ReadAllAsync(KeyRange.Of(Space.Tables)))
+        {
+            TableAddress address = TableAddress.OfStoreKey(entry.Key);
+            string name = $"{address.Region}/{address.Name}";
+            Tables++;
+            await GuardedAsync(name, () => CheckTableAsync(new Table(TableJson.Default.TableDefinition.Parse(entry.Value)), name));
+        }
+
+        // Logs and backups have no second copy to compare with, but reading them tests the store's checksums and their encryption.
+        long problemsBefore = Problems;
+        await GuardedAsync("the store", async () =>
+        {
+            await foreach (StoreEntry _ in store.ReadEverythingAsync()) onProgress(1);
+        });
+        if (Problems > problemsBefore) await GuardedAsync("the store", NameUnreadableCopiesAsync);
+    }
+
+    /// <summary>The pass over the whole store ends at its first problem, and cannot say whose data that was.</summary>
+    private async Task NameUnreadableCopiesAsync()
+    {
+        await foreach (StoreEntry entry in store.ReadAllAsync(KeyRange.Of(Space.Tables)))
+        {
+            TableDefinition table = TableJson.Default.TableDefinition.Parse(entry.Value);
+            await GuardedAsync($"{table.Region}/{table.Name} log", () => ReadThroughAsync(table.Log.Id));
+        }
+        await foreach (Backup backup in EncryptedSpaces.BackupsAsync(store)) await GuardedAsync(backup.Arn, () => ReadThroughAsync(backup.Items));
+    }
+
+    private async Task ReadThroughAsync(Space space)
+    {
+        await foreach (StoreEntry _ in store.ReadAllAsync(KeyRange.Of(space))) onProgress(1);
+    }
+
+    private async Task CheckTableAsync(Table table, string name)
+    {
+        if (!await store.AllHoldAsync([table.Version])) Problem($"{name}: the stored version differs from the definition's");
+
+        Dictionary<TableIndex, long> entriesFound = table.Indexes.ToDictionary(index => index, _ => 0L);
+        Items += await CheckRecordsAsync(table.Layout, name, async items =>
+        {
+            foreach (TableIndex index in table.Indexes) entriesFound[index] += await CountEntriesAsync(index, items, $"{name} index {index.Name}");
+        });
+        foreach (TableIndex index in table.Indexes)
+        {
+            long strays = await CheckRecordsAsync(index.Layout, $"{name} index {index.Name}", _ => Task.CompletedTask) - entriesFound[index];
+            if (strays != 0) Problem($"{name} index {index.Name}: {strays} entries belong to no item");
+        }
+    }
+
+    /// <summary>Checks each record of a table or index against its key, and their total against the usage. Returns their number.</summary>
+    private async Task<long> CheckRecordsAsync(KeyLayout layout, string name, Func<List<Item>, Task> checkBatch)
+    {
+        Usage found = default;
+        KeyRange rest = KeyRange.Of(layout.Space);
+        while (await store.ReadBatchAsync(rest) is [.., StoreEntry last] batch)
+        {
+            List<Item> items = [.. batch.Select(entry => SoundItemOf(entry, layout, name)).OfType<Item>()];
+            found += new Usage(batch.Count, items.Sum(item => item.Size));
+            await checkBatch(items);
+            onProgress(batch.Count);
+            rest = rest.After(last.Key);
+        }
+
+        Usage counted = await store.UsageAsync(layout.Space);
+        if (counted != found) Problem($"{name}: counted as {counted.Items} items of {counted.Bytes} bytes, but has {found.Items} of {found.Bytes}");
+        return found.Items;
+    }
+
+    private Item? SoundItemOf(StoreEntry entry, KeyLayout layout, string name)
+    {
+        try
+        {
+            ItemRecord record = new(entry.Value);
+            Item item = record.ToItem();
+            if (layout.Matches(item.Only(layout.Names)) && layout.Encode(item).AsSpan().SequenceEqual(entry.Key) && record.Size == item.Size) return item;
+            Problem($"{name}: a record disagrees with its key or its size");
+        }
+        catch (StoreException failure)
+        {
+            Problem($"{name}: {failure.Message}");
+        }
+        return null;
+    }
+
+    /// <summary>Checks the entries that the items should have, and returns how many of them exist.</summary>
+    private async Task<int> CountEntriesAsync(TableIndex index, List<Item> items, string name)
+    {
+        List<Item> indexed = items.FindAll(item => index.EntryKeyOf(item) is not null);
+        byte[]?[] entries = await store.GetManyAsync(indexed.ConvertAll(item => index.EntryKeyOf(item)!));
+        foreach ((Item item, byte[]? entry) in indexed.Zip(entries))
+        {
+            if (entry is null && !index.Definition.IsBackfilling) Problem($"{name}: an item has no entry");
+            if (entry is not null && !new ItemRecord(entry).ToItem().Equals(index.Project(item))) Problem($"{name}: an entry differs from its item");
+        }
+        return entries.Count(entry => entry is not null);
+    }
+
+    private async Task GuardedAsync(string name, Func<Task> check)
+    {
+        try
+        {
+            await check();
+        }
+        catch (StoreException failure) when (!failure.IsTransient)
+        {
+            Problem($"{name}: {failure.Message}");
+        }
+    }
+
+    private void Problem(string line)
+    {
+        Problems++;
+        report(line);
+    }
+}

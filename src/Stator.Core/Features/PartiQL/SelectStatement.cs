@@ -1,0 +1,45 @@
+using Stator.Engine.Tables;
+using Stator.Expressions;
+using Stator.Model;
+using Stator.Storage;
+
+namespace Stator.Features.PartiQL;
+
+/// <summary>One term of an ORDER BY clause.</summary>
+internal readonly record struct Ordering(string Attribute, ScanDirection Direction)
+{
+    /// <summary>Compares two keys that have the attribute.</summary>
+    public int Compare(Item left, Item right) =>
+        ((ScalarValue)left[Attribute]!).CompareTo((ScalarValue)right[Attribute]!) * (Direction == ScanDirection.Forward ? 1 : -1);
+}
+
+/// <param name="Columns">Null for <c>*</c>.</param>
+internal sealed record SelectStatement(string TableName, string? IndexName, Columns? Columns, Condition? Where, IReadOnlyList<Ordering> Order)
+    : Statement(TableName)
+{
+    /// <summary>The key of the one item of the table that the statement can return, or null if it fixes no such key.</summary>
+    /// <exception cref="ApiException">The statement does not fit the table.</exception>
+    public Item? ItemKeyIn(Table table)
+    {
+        if (IndexName is not null || !FixedKey.TryFind(table, Where, out Item? key, out _)) return null;
+        RequireOrderBy(table.Layout.Key);
+        return FixedKey.Typed(table.Layout, key);
+    }
+
+    /// <exception cref="ApiException">The order is by an attribute that is not in the key.</exception>
+    public void RequireOrderBy(KeyDefinition key)
+    {
+        foreach ((string name, _) in Order)
+        {
+            if (!key.Attributes.Any(attribute => attribute.Name == name)) throw StatementErrors.OrderNotByKey(name);
+        }
+    }
+
+    /// <summary>What the statement returns for an item that was read by its key, or null if there is none or it fails the WHERE clause.</summary>
+    public Item? RowOf(byte[]? record)
+    {
+        if (record is null) return null;
+        Item item = new ItemRecord(record).ToItem();
+        return Where?.Matches(item) == false ? null : Columns?.Of(item) ?? item;
+    }
+}

@@ -1,0 +1,71 @@
+using Stator.Engine.Tables;
+using Stator.Engine.Writes;
+using Stator.Expressions;
+using Stator.Model;
+using Stator.Protocol;
+
+namespace Stator.Features.PartiQL;
+
+/// <summary>A statement that comes down to one action on the write path.</summary>
+internal abstract record WriteStatement(ActionKind Kind, string TableName) : Statement(TableName)
+{
+    public ReturnValues Returns { get; init; } = ReturnValues.None;
+
+    /// <exception cref="ApiException">The statement does not fit the table.</exception>
+    public abstract ItemAction On(Table table, bool returnsOldOnFailure);
+
+    /// <summary>The error for an action of this statement whose condition was false.</summary>
+    public abstract ApiException RefusalOf(ItemAction action);
+
+    /// <exception cref="ApiException">The caller may only read.</exception>
+    public void Authorize(Caller caller)
+    {
+        if (!caller.IsReadOnly) return;
+        throw RequestErrors.ReadOnlyCaller(Kind switch
+        {
+            ActionKind.Put => "PartiQLInsert",
+            ActionKind.Update => "PartiQLUpdate",
+            ActionKind.Delete => "PartiQLDelete",
+            _ => "ConditionCheckItem",
+        });
+    }
+
+    protected static Exists ItemIsAbsent(Table table) => new(DocumentPath.To(table.Layout.Attributes[0].Name), Expected: false);
+}
+
+/// <summary>An INSERT, which unlike PutItem never replaces an item.</summary>
+internal sealed record InsertStatement(string TableName, Item Item) : WriteStatement(ActionKind.Put, TableName)
+{
+    public override ItemAction On(Table table, bool returnsOldOnFailure)
+    {
+        if (table.Layout.Attributes.FirstOrDefault(attribute => Item[attribute.Name] is null) is { } absent) throw StatementErrors.KeyAbsent(absent.Name);
+        return new ItemAction(Kind, table, FixedKey.Typed(table.Layout, Item), new Clauses { Condition = ItemIsAbsent(table) });
+    }
+
+    public override ApiException RefusalOf(ItemAction action) => StatementErrors.DuplicateItem();
+}
+
+/// <summary>An UPDATE, DELETE or EXISTS, whose WHERE clause gives both the item's key and the condition.</summary>
+internal sealed record KeyedStatement(ActionKind Kind, string TableName, Condition? Where, Update? Update = null) : WriteStatement(Kind, TableName)
+{
+    public override ItemAction On(Table table, bool returnsOldOnFailure)
+    {
+        if (!FixedKey.TryFind(table, Where, out Item? key, out string? contradicted))
+        {
+            throw contradicted is null ? StatementErrors.KeyNotFixed() : StatementErrors.KeyFixedTwice(contradicted);
+        }
+
+        // The clause tests the key, so it is false where there is no item. An UPDATE therefore creates none, but a DELETE must succeed.
+        Condition condition = Kind == ActionKind.Delete ? new Junction(RequiresAll: false, [ItemIsAbsent(table), Where!]) : Where!;
+        return new ItemAction(Kind, table, FixedKey.Typed(table.Layout, key), new Clauses { Condition = condition, Update = Update })
+        {
+            ReturnsOldOnFailure = returnsOldOnFailure,
+        };
+    }
+
+    public override ApiException RefusalOf(ItemAction action) => ItemErrors.ConditionFailed(action.ItemForFailure);
+
+    /// <summary>Whether the clause fixes a key and tests something more, as that of an EXISTS must.</summary>
+    public bool TestsMoreThanKeyOf(Table table) =>
+        FixedKey.TryFind(table, Where, out Item? key, out _) && Junction.Conjuncts(Where!).Count() > key.Count;
+}

@@ -1,0 +1,48 @@
+using Stator.Engine.Tables;
+using Stator.Expressions;
+using Stator.Model;
+using Stator.Storage;
+
+namespace Stator.Features.Queries;
+
+/// <summary>How to read one page of a query or scan.</summary>
+/// <param name="Index">Null to read the table itself.</param>
+internal sealed record PagePlan(Table Table, TableIndex? Index)
+{
+    public KeyLayout Layout => Index?.Layout ?? Table.Layout;
+
+    public KeyRange Range { get; init; }
+
+    public ScanDirection Direction { get; init; }
+
+    /// <summary>The most items to look at, whether or not they pass the filter.</summary>
+    public int Limit { get; init; } = int.MaxValue;
+
+    /// <summary>The size at which the page is full.</summary>
+    public long MaxBytes { get; init; } = Limits.MaxPageBytes;
+
+    public Condition? Filter { get; init; }
+
+    /// <summary>Makes the item to return from the one that was read. Null returns it as it is.</summary>
+    public Func<Item, Item>? Shape { get; init; }
+
+    /// <summary>The attributes that <see cref="Shape"/> looks at. Null if it may look at any.</summary>
+    public IReadOnlySet<string>? ShapedAttributes { get; init; }
+
+    public bool CountsOnly { get; init; }
+
+    /// <summary>Whether each entry of a local index must be swapped for its whole item, at a further cost.</summary>
+    public bool FetchesFromTable { get; init; }
+
+    /// <summary>Only the cost depends on it. Every read is consistent.</summary>
+    public bool IsConsistent { get; init; }
+
+    /// <summary>The store key for an <c>ExclusiveStartKey</c>.</summary>
+    /// <exception cref="ApiException">It is not a key of the table or index.</exception>
+    public byte[] StoreKeyOfStart(Item startKey)
+    {
+        if (!Layout.Matches(startKey)) throw QueryErrors.BadStartKey(ItemErrors.KeyMismatch());
+        KeyFault? fault = Layout.FindFault(startKey) ?? Table.Layout.FindFault(startKey);
+        return fault is null ? Layout.Encode(startKey) : throw QueryErrors.BadStartKey(ItemErrors.BadKey(fault));
+    }
+}

@@ -1,0 +1,93 @@
+using Stator.Engine.Access;
+using Stator.Engine.Tables;
+using Stator.Expressions;
+using Stator.Expressions.Legacy;
+using Stator.Model;
+using Stator.Protocol;
+using Stator.Storage;
+
+namespace Stator.Features.Queries;
+
+internal enum Selection
+{
+    SpecificAttributes,
+    Count,
+    AllAttributes,
+    AllProjectedAttributes,
+}
+
+/// <summary>The members that Query and Scan have in common, and the answer that they give alike.</summary>
+internal sealed record PageRequest(
+    string TableName, string? IndexName, CapacityDetail Capacity, Selection? Select, bool IsConsistent, Item? StartKey, Clauses Clauses)
+{
+    public static PageRequest Read(Member body, ClauseReader clauses)
+    {
+        PageRequest request = new(
+            body.RequiredTableName(),
+            body["IndexName"].Name(),
+            ConsumedCapacity.ReadDetail(body),
+            body["Select"].Enum<Selection>(),
+            body["ConsistentRead"].Boolean() ?? false,
+            body["ExclusiveStartKey"].Item(QueryErrors.BadStartKey),
+            clauses.Read(body));
+        if (request.FaultInSelection() is { } fault) body.Faults.Add(fault);
+        return request;
+    }
+
+    /// <summary>A plan that lacks only its range, direction and limit.</summary>
+    /// <exception cref="ApiException">The request does not fit the table.</exception>
+    public PagePlan PlanFor(Table table)
+    {
+        TableIndex? index = IndexName is null ? null : table.ReadableIndex(IndexName);
+        table.RequireScalarKeys(Clauses.EnteredAttributes);
+        PagePlan plan = new(table, index)
+        {
+            Filter = Clauses.Condition,
+            Shape = Clauses.Projection is { } projection ? projection.Apply : null,
+            ShapedAttributes = Clauses.Projection?.Attributes,
+            CountsOnly = Select == Selection.Count,
+            IsConsistent = IsConsistent,
+        };
+        if (index is { IsGlobal: true } && IsConsistent) throw QueryErrors.ConsistentReadOfGlobalIndex();
+        if (index is null || index.ProjectsAll) return plan;
+
+        string[] unprojected = Unprojected(index, Clauses.Projection?.Paths);
+        if (index.IsGlobal)
+        {
+            if (Select == Selection.AllAttributes) throw QueryErrors.AllAttributesNotProjected(index.Name);
+            return unprojected.Length == 0 ? plan : throw QueryErrors.AttributesNotProjected(index.Name, unprojected);
+        }
+
+        if (Select == Selection.AllAttributes || unprojected.Length > 0) return plan with { FetchesFromTable = true };
+        // A filter may need the whole item although the answer is to have only what the index projects.
+        return Unprojected(index, plan.Filter?.Paths).Length == 0 ? plan : plan with { FetchesFromTable = true, Shape = plan.Shape ?? index.Project };
+    }
+
+    public static string[] Unprojected(TableIndex index, IEnumerable<DocumentPath>? paths) =>
+        [.. paths?.Select(path => path.Attribute).Where(attribute => !index.Projects(attribute)).Distinct() ?? []];
+
+    /// <param name="key">For a query, the partition's key.</param>
+    public async ValueTask AnswerAsync(ApiCall call, PagePlan plan, Item? key, IStore store, TrafficGate traffic)
+    {
+        Access access = new(AccessKind.Read, plan.Table, plan.Index, key);
+        traffic.Admit(access);
+
+        if (!plan.CountsOnly) call.Response.WriteStartArray("Items"u8);
+        Page page = await Page.ReadAsync(store, plan, call.Response);
+        if (!plan.CountsOnly) call.Response.WriteEndArray();
+
+        call.Response.WriteNumber("Count"u8, page.Count);
+        call.Response.WriteNumber("ScannedCount"u8, page.ScannedCount);
+        call.Response.WriteItem("LastEvaluatedKey", page.LastKey);
+        traffic.Served(access, page.Capacity).WriteTo(call.Response, TableName, Capacity);
+    }
+
+    private ApiException? FaultInSelection() => (Select, Clauses.Projection) switch
+    {
+        (Selection.SpecificAttributes, null) => QueryErrors.SpecificAttributesNotNamed(),
+        ({ } select and not Selection.SpecificAttributes, not null) =>
+            QueryErrors.ProjectionWithSelect(Clauses.AreLegacy ? LegacyClauses.AttributesToGet : ClauseReader.ProjectionExpression, select.WireName()),
+        (Selection.AllProjectedAttributes, _) when IndexName is null => QueryErrors.ProjectedAttributesWithoutIndex(),
+        _ => null,
+    };
+}

@@ -1,0 +1,37 @@
+using Stator.Engine.Access;
+using Stator.Engine.Dispatch;
+using Stator.Engine.Tables;
+using Stator.Expressions;
+using Stator.Model;
+using Stator.Protocol;
+using Stator.Storage;
+
+namespace Stator.Features.Queries;
+
+internal sealed class Scan(Catalog catalog, IStore store, TrafficGate traffic) : Operation<Scan.Request>(nameof(Scan))
+{
+    internal sealed record Request(PageRequest Page, int Limit, int Segment, int TotalSegments);
+
+    protected override Request Read(Member body)
+    {
+        PageRequest page = PageRequest.Read(body, ClauseReader.Scan);
+        int limit = body["Limit"].Integer(min: 1) ?? int.MaxValue;
+        int? total = body["TotalSegments"].Integer(1, Limits.MaxScanSegments);
+        int? segment = body["Segment"].Integer(0, Limits.MaxScanSegments - 1);
+        if (segment is null != total is null) body.Faults.Add(total is null ? QueryErrors.TotalSegmentsRequired() : QueryErrors.SegmentRequired());
+        if (segment >= total) body.Faults.Add(QueryErrors.SegmentOutOfRange(segment.Value, total.Value));
+        return new Request(page, limit, segment ?? 0, total ?? 1);
+    }
+
+    protected override async ValueTask HandleAsync(Request request, ApiCall call)
+    {
+        PagePlan plan = request.Page.PlanFor(await catalog.TableForScanAsync(call, request.Page.TableName));
+        KeyRange range = KeyRange.Segment(plan.Layout.Space, request.Segment, request.TotalSegments);
+        if (request.Page.StartKey is { } startKey)
+        {
+            byte[] start = plan.StoreKeyOfStart(startKey);
+            range = range.Contains(start) ? range.After(start) : throw QueryErrors.StartKeyOutsideSegment(request.TotalSegments, request.Segment);
+        }
+        await request.Page.AnswerAsync(call, plan with { Range = range, Limit = request.Limit }, key: null, store, traffic);
+    }
+}

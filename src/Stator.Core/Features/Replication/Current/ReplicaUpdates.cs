@@ -1,0 +1,106 @@
+using Stator.Engine.Tables;
+using Stator.Model;
+using Stator.Protocol;
+
+namespace Stator.Features.Replication.Current;
+
+/// <summary>UpdateTable's <c>ReplicaUpdates</c>, by which version 2019.11.21 adds, changes and removes replicas.</summary>
+internal sealed class ReplicaUpdates(Roster roster, ReplicaBuilder builder, FillJob fill, IReadOnlyList<ITableFeature> features) : ITableFeature
+{
+    private static readonly string[] OtherUpdates =
+    [
+        "BillingMode", "ProvisionedThroughput", "OnDemandThroughput", "WarmThroughput", "GlobalSecondaryIndexUpdates", "StreamSpecification",
+        "SSESpecification", "TableClass", "DeletionProtectionEnabled",
+    ];
+
+    private enum Verb
+    {
+        Create,
+        Update,
+        Delete,
+    }
+
+    private enum Consistency
+    {
+        Eventual,
+        Strong,
+    }
+
+    public TableAmendment? ReadUpdate(Member body)
+    {
+        Consistency? consistency = body["MultiRegionConsistency"].Enum<Consistency>();
+        ReplicaAction[] actions = [.. body[nameof(ReplicaUpdates)].List(ReadActions, min: 1)?.SelectMany(update => update) ?? []];
+        if (consistency is not null && !actions.Any(action => action.Verb == Verb.Create)) body.Faults.Add(ReplicationErrors.ConsistencyWithoutCreate());
+        if (consistency == Consistency.Strong) body.Faults.Add(ReplicationErrors.StrongConsistency());
+        if (actions.Length == 0) return null;
+
+        if (OtherUpdates.Any(name => body[name].IsPresent)) body.Faults.Add(ReplicationErrors.NotTheOnlyOperation());
+        if (actions.Count(action => action.Verb != Verb.Update) > 1) body.Faults.Add(ReplicationErrors.SeveralReplicaActions());
+        body.RequireDistinctRegions(actions.Select(action => action.Region));
+        return (table, change) => ApplyAsync(actions, table, change);
+    }
+
+    private static List<ReplicaAction> ReadActions(Member update)
+    {
+        update.RefuseUnsupported("Disassociate");
+        List<ReplicaAction> actions = [];
+        foreach (Verb verb in Enum.GetValues<Verb>())
+        {
+            if (update[$"{verb}"] is not { IsPresent: true } action) continue;
+            actions.Add(new ReplicaAction(verb, action.RequiredRegion(), ReplicaOverrides.Read(action)));
+            if (verb == Verb.Update && actions[^1].Overrides.IsEmpty) update.Faults.Add(ReplicationErrors.EmptyReplicaUpdate());
+        }
+        if (actions.Count == 0) update.Faults.Add(ReplicationErrors.NoReplicaAction());
+        return actions;
+    }
+
+    private async ValueTask<TableDefinition> ApplyAsync(ReplicaAction[] actions, TableDefinition table, CatalogChange change)
+    {
+        GlobalTable? globalTable = await GlobalTable.OfAsync(table, change);
+        if (globalTable is { IsLegacy: true }) throw ReplicationErrors.OfLegacyVersion(table.Name);
+        foreach ((Verb verb, string region, ReplicaOverrides overrides) in actions)
+        {
+            if (region == table.Region) throw ReplicationErrors.LocalRegion();
+            TableDefinition? replica = await change.FindAsync(new TableAddress(region, table.Name));
+            if (verb == Verb.Create)
+            {
+                if (replica is not null) throw ReplicationErrors.ReplicaExistsAsTable(table.Name);
+                table = await CreateAsync(globalTable, table, region, overrides, change);
+                continue;
+            }
+
+            if (replica is null || globalTable?.Regions.Contains(region) != true) throw ReplicationErrors.NotAReplica();
+            bool removesFailed = verb == Verb.Delete && replica.FillFailure is not null;
+            if (replica.IsFilling && !removesFailed) throw ReplicationErrors.ReplicaBeingCreated(region);
+            if (verb == Verb.Update) change.Save(overrides.ApplyTo(replica, change.Now));
+            else await DeleteAsync(replica, change);
+        }
+        return table;
+    }
+
+    /// <summary>Returns the source, which may have become a replica itself.</summary>
+    private async ValueTask<TableDefinition> CreateAsync(
+        GlobalTable? globalTable, TableDefinition source, string region, ReplicaOverrides overrides, CatalogChange change)
+    {
+        if (globalTable is null)
+        {
+            globalTable = roster.Open(source.Name, isLegacy: false, change);
+            source = Roster.Join(ref globalTable, source);
+        }
+        source = await builder.WithStreamAsync(source, change);
+        TableDefinition replica = await builder.BuildAsync(source, region, overrides, change);
+        change.Save(Roster.Join(ref globalTable, replica));
+        roster.Save(globalTable, change);
+        fill.Start(change, globalTable, source.Region, region);
+        return source;
+    }
+
+    private async ValueTask DeleteAsync(TableDefinition replica, CatalogChange change)
+    {
+        if (replica.IsDeletionProtected) throw TableErrors.DeletionProtected();
+        change.Remove(replica);
+        foreach (ITableFeature feature in features) await feature.OnDeletingAsync(replica, change);
+    }
+
+    private sealed record ReplicaAction(Verb Verb, string Region, ReplicaOverrides Overrides);
+}

@@ -1,0 +1,13 @@
+using Stator.Engine.Dispatch;
+using Stator.Engine.Tables;
+using Stator.Protocol;
+
+namespace Stator.Features.Replication.Legacy;
+
+internal sealed class DescribeGlobalTable(Catalog catalog) : Operation<string>(nameof(DescribeGlobalTable))
+{
+    protected override string Read(Member body) => LegacyGlobalTables.ReadName(body);
+
+    protected override async ValueTask HandleAsync(string name, ApiCall call) =>
+        LegacyGlobalTables.WriteDescription(call, await catalog.ChangeAsync(change => LegacyGlobalTables.RequireAsync(name, change)), TableStatus.Active);
+}

@@ -1,0 +1,17 @@
+using Stator.Engine.Dispatch;
+using Stator.Engine.Tables;
+using Stator.Protocol;
+
+namespace Stator.Features.Replication.Legacy;
+
+internal sealed class DescribeGlobalTableSettings(Catalog catalog) : Operation<string>(nameof(DescribeGlobalTableSettings))
+{
+    protected override string Read(Member body) => LegacyGlobalTables.ReadName(body);
+
+    protected override async ValueTask HandleAsync(string name, ApiCall call)
+    {
+        List<TableDefinition> replicas =
+            await catalog.ChangeAsync(async change => await (await LegacyGlobalTables.RequireAsync(name, change)).ReplicasAsync(change));
+        LegacyGlobalTables.WriteSettings(call.Response, replicas, TableStatus.Active);
+    }
+}

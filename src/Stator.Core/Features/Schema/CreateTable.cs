@@ -1,0 +1,51 @@
+using Stator.Engine.Dispatch;
+using Stator.Engine.Tables;
+using Stator.Features.Tags;
+using Stator.Model;
+using Stator.Protocol;
+
+namespace Stator.Features.Schema;
+
+internal sealed class CreateTable(Catalog catalog, TableDescriber describer, IReadOnlyList<ITableFeature> features)
+    : Operation<CreateTable.Request>(nameof(CreateTable))
+{
+    internal sealed record Request(
+        string TableName,
+        TableShape Shape,
+        EncryptionRequest? Encryption,
+        TableClass? Class,
+        bool IsDeletionProtected,
+        List<Tag> Tags,
+        List<TableAmendment> Amendments);
+
+    protected override Request Read(Member body)
+    {
+        string name = body["TableName"].TableName() ?? throw TableErrors.TableNameRequired();
+        body.RefuseUnsupported("ResourcePolicy", "GlobalTableSourceArn", "GlobalTableSettingsReplicationMode", "VectorIndexes");
+        return new Request(
+            name,
+            TableShapeRequest.Read(body)!,
+            body["SSESpecification"].Structure(EncryptionRequest.Read),
+            body["TableClass"].Enum<TableClass>(),
+            body["DeletionProtectionEnabled"].Boolean() ?? false,
+            TagRules.Read(body["Tags"]) ?? [],
+            [.. features.Select(feature => feature.ReadCreate(body)).OfType<TableAmendment>()]);
+    }
+
+    protected override async ValueTask HandleAsync(Request request, ApiCall call)
+    {
+        TableDefinition created = await catalog.ChangeAsync(async change =>
+        {
+            TableDefinition table = await change.NewTableAsync(TableAddress.Of(call, request.TableName), request.Shape) with
+            {
+                KmsKeyArn = request.Encryption?.KeyArnIn(call.Region),
+                Class = request.Class,
+                IsDeletionProtected = request.IsDeletionProtected,
+                Tags = TagRules.Merge([], request.Tags),
+            };
+            foreach (TableAmendment amend in request.Amendments) table = await amend(table, change);
+            return change.Save(table);
+        });
+        await describer.WriteAsync(call.Response, "TableDescription", new TableView(created, TableStatus.Creating));
+    }
+}

@@ -1,0 +1,27 @@
+using Stator.Engine.Dispatch;
+using Stator.Engine.Tables;
+using Stator.Model;
+using Stator.Protocol;
+
+namespace Stator.Features.Schema;
+
+internal sealed class DeleteTable(Catalog catalog, TableDescriber describer, IReadOnlyList<ITableFeature> features)
+    : Operation<string>(nameof(DeleteTable))
+{
+    protected override string Read(Member body) => body["TableName"].TableName() ?? throw TableErrors.TableNameRequired();
+
+    protected override async ValueTask HandleAsync(string tableName, ApiCall call)
+    {
+        TableDefinition deleted = await catalog.ChangeAsync(async change =>
+        {
+            TableDefinition table = await change.TableAsync(TableAddress.Of(call, tableName));
+            if (table.IsDeletionProtected) throw TableErrors.DeletionProtected();
+            if (table is { IsFilling: true, FillFailure: null }) throw TableErrors.BeingCreated(table.Name);
+
+            change.Remove(table);
+            foreach (ITableFeature feature in features) await feature.OnDeletingAsync(table, change);
+            return table;
+        });
+        await describer.WriteAsync(call.Response, "TableDescription", new TableView(deleted, TableStatus.Deleting));
+    }
+}

@@ -1,0 +1,18 @@
+using Stator.Engine.Dispatch;
+using Stator.Engine.Tables;
+using Stator.Model;
+using Stator.Protocol;
+
+namespace Stator.Features.Schema;
+
+internal sealed class DescribeTable(Catalog catalog, TableDescriber describer) : Operation<string>(nameof(DescribeTable))
+{
+    protected override string Read(Member body) => body["TableName"].TableName() ?? throw TableErrors.TableNameRequired();
+
+    protected override async ValueTask HandleAsync(string tableName, ApiCall call)
+    {
+        Table table = await catalog.TableAsync(call, tableName);
+        if (table.Definition.FillFailure is { } cause) throw TableErrors.FillFailed(table.Definition.Name, cause);
+        await describer.WriteAsync(call.Response, "Table", TableView.Of(table.Definition));
+    }
+}

@@ -1,0 +1,45 @@
+using Stator.Engine.Tables;
+using Stator.Model;
+using Stator.Protocol;
+
+namespace Stator.Features.Schema;
+
+/// <summary>Reads the keys, indexes and billing of a new table.</summary>
+internal static class TableShapeRequest
+{
+    public static TableShape? Read(Member body)
+    {
+        List<KeyAttribute>? definitions = KeySchemaRequest.ReadAttributeDefinitions(body["AttributeDefinitions"].Required());
+        KeySchemaRequest? key = KeySchemaRequest.Read(body["KeySchema"].Required());
+        List<IndexRequest>? local = body["LocalSecondaryIndexes"].List(IndexRequest.ReadLocal);
+        List<IndexRequest>? global = body["GlobalSecondaryIndexes"].List(IndexRequest.ReadGlobal);
+        BillingMode mode = body["BillingMode"].Enum<BillingMode>() ?? BillingMode.Provisioned;
+        ThroughputRequest throughput = ThroughputRequest.Read(body);
+
+        return body.Faults.Checked(() =>
+        {
+            Throughput tableThroughput = throughput.Create(mode);
+            if (key!.Elements.Count > definitions!.Count) throw SchemaErrors.FewerDefinitionsThanKeys();
+            KeyDefinition tableKey = key.Resolve(definitions);
+            KeySchemaRequest.RequireDistinct(definitions);
+            if (local is []) throw SchemaErrors.IndexListEmpty("LocalSecondaryIndexes");
+            if (global is []) throw SchemaErrors.IndexListEmpty("GlobalSecondaryIndexes");
+
+            // Each index is looked up among the definitions, which for a huge request would take minutes.
+            IndexRequest.ValidateCounts(local?.Count ?? 0, global?.Count ?? 0);
+            IndexDefinition[] indexes = [.. (local ?? []).Concat(global ?? []).Select(index => index.Resolve(definitions, tableKey, mode))];
+            IndexRequest.ValidateTogether(indexes);
+            RequireAllUsed(definitions, tableKey, indexes);
+            return new TableShape(tableKey, indexes, mode, tableThroughput);
+        });
+    }
+
+    private static void RequireAllUsed(List<KeyAttribute> definitions, KeyDefinition tableKey, IndexDefinition[] indexes)
+    {
+        string[] used = [.. tableKey.Attributes.Union(indexes.SelectMany(index => index.Key.Attributes)).Select(attribute => attribute.Name)];
+        if (used.Length == definitions.Count) return;
+        throw indexes.Length == 0
+            ? SchemaErrors.MoreDefinitionsThanKeys()
+            : SchemaErrors.DefinitionsUnused(definitions.Select(attribute => attribute.Name), used);
+    }
+}

@@ -1,0 +1,21 @@
+using Stator.Engine.Dispatch;
+using Stator.Engine.Tables;
+using Stator.Model;
+using Stator.Protocol;
+
+namespace Stator.Features.Tags;
+
+internal sealed class TagResource(Catalog catalog) : Operation<TagResource.Request>(nameof(TagResource))
+{
+    internal sealed record Request(string Arn, List<Tag> Tags);
+
+    protected override Request Read(Member body)
+    {
+        Request request = new(TagRules.ReadResourceArn(body), TagRules.Read(body["Tags"].Required())!);
+        if (request.Tags is []) body.Faults.Add(TagErrors.NoTags());
+        return request;
+    }
+
+    protected override async ValueTask HandleAsync(Request request, ApiCall call) =>
+        await TagRules.ChangeAsync(catalog, call, request.Arn, tags => TagRules.Merge(tags, request.Tags));
+}

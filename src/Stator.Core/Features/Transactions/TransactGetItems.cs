@@ -1,0 +1,46 @@
+using Stator.Engine.Access;
+using Stator.Engine.Dispatch;
+using Stator.Engine.Tables;
+using Stator.Expressions;
+using Stator.Features.Items;
+using Stator.Model;
+using Stator.Protocol;
+
+namespace Stator.Features.Transactions;
+
+internal sealed class TransactGetItems(Catalog catalog, TransactionReader reader) : Operation<TransactGetItems.Request>(nameof(TransactGetItems))
+{
+    private static readonly ClauseReader GetClauses = ClauseReader.Get.ExpressionsOnly();
+
+    internal sealed record Request(List<Get> Gets, CapacityDetail Capacity);
+
+    internal sealed record Get(string TableName, Item Key, Clauses Clauses);
+
+    protected override Request Read(Member body) => new(
+        body["TransactItems"].Required().List(item => item["Get"].Required().Structure(ReadGet)!, 1, Limits.MaxTransactionActions)!,
+        ConsumedCapacity.ReadDetail(body));
+
+    protected override async ValueTask HandleAsync(Request request, ApiCall call)
+    {
+        List<(Table, Item)> items = [];
+        foreach (Get get in request.Gets)
+        {
+            Table table = await catalog.TableForItemsAsync(call, get.TableName);
+            table.RequireScalarKeys(get.Clauses.EnteredAttributes);
+            items.Add((table, get.Key));
+        }
+
+        TransactionRead[] reads = await reader.ReadAsync(items);
+
+        CapacityByTable capacity = new(request.Capacity, AccessKind.Read);
+        call.Response.WriteStructures("Responses", request.Gets.Zip(reads), answer =>
+        {
+            (Get get, TransactionRead read) = answer;
+            call.Response.WriteItemMember(read.Record, get.Clauses.Projection);
+            capacity.Add(get.TableName, read.Cost);
+        });
+        capacity.WriteTo(call.Response);
+    }
+
+    private static Get ReadGet(Member get) => new(get.RequiredTableName(), get["Key"].Required().Item()!, GetClauses.Read(get));
+}

@@ -1,0 +1,61 @@
+using Stator.Engine.Access;
+using Stator.Engine.Dispatch;
+using Stator.Engine.Tables;
+using Stator.Engine.Writes;
+using Stator.Expressions;
+using Stator.Features.Items;
+using Stator.Model;
+using Stator.Protocol;
+
+namespace Stator.Features.Transactions;
+
+internal sealed class TransactWriteItems(Catalog catalog, TransactionWriter writer, CollectionMetrics metrics)
+    : Operation<TransactWriteItems.Request>(nameof(TransactWriteItems))
+{
+    private static readonly ClauseReader ConditionClauses = ClauseReader.PutOrDelete.ExpressionsOnly();
+    private static readonly ClauseReader UpdateClauses = ClauseReader.Update.ExpressionsOnly();
+    private static readonly (ActionKind Kind, string Name)[] Kinds = [.. Enum.GetValues<ActionKind>().Select(kind => (kind, kind.ToString()))];
+
+    internal sealed record Request(List<ActionRequest> Actions, CapacityDetail Capacity, bool ReturnsMetrics, RequestToken? Token);
+
+    protected override Request Read(Member body)
+    {
+        List<ActionRequest> actions = body["TransactItems"].Required().List(ReadAction, 1, Limits.MaxTransactionActions)!;
+        if (!body.Faults.Any && actions.Sum(action => action.ItemOrKey.Size + action.Clauses.ValueBytes) > Limits.MaxTransactionBytes)
+        {
+            body.Faults.Add(TransactionErrors.TooLarge());
+        }
+        return new Request(actions, ConsumedCapacity.ReadDetail(body), CollectionMetrics.ReadWanted(body), RequestToken.Read(body));
+    }
+
+    protected override async ValueTask HandleAsync(Request request, ApiCall call)
+    {
+        List<Table> tables = [];
+        foreach (ActionRequest asked in request.Actions) tables.Add(await catalog.TableForItemsAsync(call, asked.TableName));
+        ItemAction[] actions = TransactionSteps.FitEach(tables.Count, position => request.Actions[position].On(tables[position]));
+
+        TransactionOutcome outcome = await writer.RunAsync(actions, call.Region, request.Token);
+        call.Refusal = outcome.Cancellation;
+        if (call.Refusal is not null) return;
+
+        CapacityByTable capacity = new(request.Capacity, outcome.BilledAs);
+        for (int i = 0; i < actions.Length; i++) capacity.Add(request.Actions[i].TableName, outcome.Costs[i]);
+        capacity.WriteTo(call.Response);
+        if (request.ReturnsMetrics) await metrics.WriteAsync(call.Response, request.Actions.Select(asked => asked.TableName).Zip(actions));
+    }
+
+    private static ActionRequest ReadAction(Member item)
+    {
+        ActionRequest? found = null;
+        foreach ((ActionKind kind, string name) in Kinds)
+        {
+            if (item[name] is not { IsPresent: true } action) continue;
+            if (found is not null) item.Faults.Add(TransactionErrors.NeedsOneAction());
+            if (kind == ActionKind.Update) action[ClauseReader.UpdateExpression].Required();
+            if (kind == ActionKind.ConditionCheck) action[ClauseReader.ConditionExpression].Required();
+            found = ActionRequest.Read(action, kind, kind == ActionKind.Update ? UpdateClauses : ConditionClauses);
+        }
+        if (found is null) item.Faults.Add(TransactionErrors.NeedsOneAction());
+        return found!;
+    }
+}

@@ -1,0 +1,52 @@
+using Stator.Engine.Access;
+using Stator.Features.Items;
+using Stator.Model;
+
+namespace Stator.Features.Transactions;
+
+/// <summary>The checks that reading and writing transactions make alike before they touch an item.</summary>
+internal static class TransactionSteps
+{
+    /// <summary>Fits each action to its table. One that does not fit cancels the transaction, with a reason in its place.</summary>
+    public static T[] FitEach<T>(int count, Func<int, T> fit)
+    {
+        T[] fitted = new T[count];
+        CancelIfAny(count, position =>
+        {
+            try
+            {
+                fitted[position] = fit(position);
+                return null;
+            }
+            catch (ApiException fault) when (fault.IsValidation && !fault.IsAboutRequest)
+            {
+                return CancellationReason.Invalid(fault);
+            }
+        });
+        return fitted;
+    }
+
+    public static void RequireDistinctItems(IEnumerable<byte[]> storeKeys)
+    {
+        if (BatchRules.HasDuplicates(storeKeys)) throw TransactionErrors.ItemRepeated();
+    }
+
+    public static void Admit(TrafficGate traffic, IReadOnlyList<Access> accesses) =>
+        CancelIfAny(accesses.Count, position => traffic.Throttle(accesses[position]) is { } error ? CancellationReason.Throttled(error) : null);
+
+    /// <summary>The reason of every action, or null if none of them has one.</summary>
+    public static CancellationReason[]? ReasonsOf(int count, Func<int, CancellationReason?> reasonAt)
+    {
+        CancellationReason[]? reasons = null;
+        for (int position = 0; position < count; position++)
+        {
+            if (reasonAt(position) is { } reason) (reasons ??= [.. Enumerable.Repeat(CancellationReason.None, count)])[position] = reason;
+        }
+        return reasons;
+    }
+
+    private static void CancelIfAny(int count, Func<int, CancellationReason?> reasonAt)
+    {
+        if (ReasonsOf(count, reasonAt) is { } reasons) throw TransactionErrors.Cancelled(reasons);
+    }
+}

@@ -1,0 +1,38 @@
+using Stator.Engine.Dispatch;
+using Stator.Engine.Tables;
+using Stator.Features.Schema;
+using Stator.Model;
+using Stator.Protocol;
+
+namespace Stator.Features.Transfers;
+
+internal sealed class ImportTable(Catalog catalog, TransferShelf<Import> imports, ImportJob job, bool hasBuckets)
+    : Operation<ImportTable.Request>(nameof(ImportTable))
+{
+    internal sealed record Request(ClientToken? Token, BucketPlace Place, ImportInput Input, NewTable Table);
+
+    internal sealed record NewTable(string Name, TableShape Shape, EncryptionRequest? Encryption);
+
+    protected override Request Read(Member body) => new(
+        ClientToken.Read(body),
+        body["S3BucketSource"].Required().Structure(source => BucketPlace.Read(source, "S3KeyPrefix"))!,
+        ImportInput.Read(body),
+        body["TableCreationParameters"].Required().Structure(table => new NewTable(
+            table["TableName"].Required().Name()!, TableShapeRequest.Read(table)!, table["SSESpecification"].Structure(EncryptionRequest.Read)))!);
+
+    protected override async ValueTask HandleAsync(Request request, ApiCall call)
+    {
+        Import started = await catalog.ChangeAsync(async change =>
+        {
+            if (await imports.FindRepeatAsync(change, call.Region, request.Token) is { } earlier) return earlier;
+            TableDefinition table = await change.NewTableAsync(new TableAddress(call.Region, request.Table.Name), request.Table.Shape);
+            if (!hasBuckets) throw TransferErrors.NoBucketsFolder();
+
+            table = change.Save(table with { IsFilling = true, KmsKeyArn = request.Table.Encryption?.KeyArnIn(call.Region) });
+            Import import = new(imports.Descriptions.NewArn(table, change.Now), table, request.Place, request.Token, change.Now, request.Input);
+            job.Begin(change, import);
+            return import;
+        });
+        started.WriteDescription(call.Response);
+    }
+}

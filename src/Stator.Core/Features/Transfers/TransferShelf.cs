@@ -1,0 +1,80 @@
+using System.IO.Hashing;
+using System.Text;
+using System.Text.Json.Serialization.Metadata;
+using Stator.Engine.Repositories;
+using Stator.Engine.Tables;
+using Stator.Model;
+using Stator.Protocol;
+using Stator.Storage;
+
+namespace Stator.Features.Transfers;
+
+/// <summary>The stored exports, or imports: by ARN, by client token, and in pages.</summary>
+/// <param name="noun">"Export" or "Import", as the API's errors and members spell it.</param>
+internal sealed class TransferShelf<T>(IStore store, TimeProvider time, Space space, string noun, JsonTypeInfo<T> type)
+    where T : Transfer
+{
+    /// <summary>Keeps the tokens apart from the descriptions, whose hash is zero.</summary>
+    private const uint TokensHash = 1;
+
+    /// <summary>The service model wants a <c>NextToken</c> of imports in groups of 16 hexadecimal digits.</summary>
+    private const int PageTokenGroupBytes = 8;
+
+    public ResourceShelf<T> Descriptions { get; } = new(store, time, space, noun.ToLowerInvariant(), type);
+
+    /// <summary>The transfer that the same request has already started, if there is one.</summary>
+    /// <exception cref="ApiException">Another request has used the token.</exception>
+    public async ValueTask<T?> FindRepeatAsync(CatalogChange change, string region, ClientToken? token)
+    {
+        if (token is null || await change.ReadAsync(KeyOf(region, token)) is not { } arn) return null;
+        if (await Descriptions.FindAsync(Encoding.UTF8.GetString(arn)) is not { } earlier || earlier.EndedAt + ClientToken.Lifetime <= change.Now) return null;
+        return earlier.Token == token ? earlier : throw TransferErrors.TokenReused(noun);
+    }
+
+    public void Add(CatalogChange change, T transfer)
+    {
+        Descriptions.Save(change.Commit, transfer);
+        if (transfer.Token is { } token) change.Commit.Put(KeyOf(transfer.Table.Region, token), Encoding.UTF8.GetBytes(transfer.Arn));
+    }
+
+    /// <summary>Removes an expired transfer's token, unless a later transfer has taken it over.</summary>
+    public async ValueTask ForgetTokenAsync(T transfer, CatalogChange change)
+    {
+        if (transfer.Token is null) return;
+        byte[] key = KeyOf(transfer.Table.Region, transfer.Token);
+        if (await change.ReadAsync(key) is { } arn && Encoding.UTF8.GetString(arn) == transfer.Arn) change.Commit.Delete(key);
+    }
+
+    /// <exception cref="ApiException">The text is no ARN of this kind, or the caller's region has no such transfer.</exception>
+    public async ValueTask<T> TransferAsync(ApiCall call, string arn) =>
+        await Descriptions.FindAsync(arn, call.Region)
+        ?? throw (Descriptions.ParseArn(arn) is null ? TransferErrors.BadArn(noun) : TransferErrors.NotFound(noun, arn));
+
+    /// <summary>Answers a list operation.</summary>
+    public async ValueTask WritePageAsync(ApiCall call, TransferPageRequest request, string property, Action<T> writeSummary)
+    {
+        string? tableName = request.TableArn is null ? null : TableAddress.Of(call, request.TableArn).Name;
+        ResourceArn? after = request.NextToken is null ? null : ParsePageToken(request.NextToken) ?? throw TransferErrors.BadNextToken();
+        (List<T> page, bool hasMore) = await Descriptions.ListAsync(call.Region, tableName, after, request.Limit);
+        call.Response.WriteStructures(property, page, writeSummary);
+        if (!hasMore) return;
+        string last = page[^1].Arn;
+        string padded = last.PadRight(((last.Length / PageTokenGroupBytes) + 1) * PageTokenGroupBytes);
+        call.Response.WriteString("NextToken", Convert.ToHexStringLower(Encoding.ASCII.GetBytes(padded)));
+    }
+
+    private ResourceArn? ParsePageToken(string token) =>
+        token.Length % 2 == 0 && token.All(char.IsAsciiHexDigit)
+            ? Descriptions.ParseArn(Encoding.ASCII.GetString(Convert.FromHexString(token)).TrimEnd())
+            : null;
+
+    private byte[] KeyOf(string region, ClientToken token) => StoreKey.Of(space, TokensHash, XxHash128.Hash(Encoding.UTF8.GetBytes($"{region}/{token.Text}")));
+}
+
+internal sealed record TransferPageRequest(string? TableArn, int Limit, string? NextToken)
+{
+    private const int MaxTransfers = 25;
+
+    public static TransferPageRequest Read(Member body, string limitName) =>
+        new(body["TableArn"].TableName(), body[limitName].Integer(1, MaxTransfers) ?? MaxTransfers, body["NextToken"].Text());
+}

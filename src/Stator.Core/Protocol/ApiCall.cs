@@ -1,0 +1,36 @@
+using System.Text.Json;
+using Stator.Model;
+
+namespace Stator.Protocol;
+
+/// <summary>Who is calling, as far as the host knows.</summary>
+/// <param name="Region">The namespace of the caller's tables.</param>
+/// <param name="Host">The address that the caller reached the server by.</param>
+internal readonly record struct Caller(string Region, string Host)
+{
+    /// <summary>Whether the caller's credentials allow reads only.</summary>
+    public bool IsReadOnly { get; init; }
+}
+
+/// <summary>One attempt at answering a request.</summary>
+internal sealed class ApiCall(Caller caller, Utf8JsonWriter response)
+{
+    public Caller Caller => caller;
+
+    public string Region => caller.Region;
+
+    /// <summary>Is inside the answer's outer object. What was written is discarded if the operation fails.</summary>
+    public Utf8JsonWriter Response => response;
+
+    /// <summary>An error to answer with. Setting it spares an everyday refusal, such as a failed condition, the cost of a throw.</summary>
+    public ApiException? Refusal { get; set; }
+
+    /// <summary>Set by an operation whose name does not say whether it changes anything, when this call of it does not.</summary>
+    public bool OnlyReads { get; set; }
+
+    /// <summary>Set once the attempt has used a cached table definition that another server may have changed.</summary>
+    public bool ReliesOnCache { get; set; }
+
+    /// <summary>Whether the attempt must check each table definition against the store.</summary>
+    public bool BypassesCache { get; init; }
+}

@@ -1,0 +1,40 @@
+using Microsoft.AspNetCore.Http;
+using Stator.Engine;
+using Stator.Server.Http;
+using Stator.Server.Monitoring;
+using Stator.Server.Routing;
+using Stator.Server.Security;
+using Stator.Server.WebConsole;
+
+namespace Stator.Server.Hosting;
+
+/// <summary>Puts together everything that the server answers.</summary>
+internal static class Routes
+{
+    /// <param name="credentials">Null if any credentials are accepted.</param>
+    public static Router For(Database database, ServerSettings settings, WatchedCredentials? credentials, RequestMemory memory)
+    {
+        EngineParts engine = database.Engine;
+        SignatureChecker? signatures = credentials is null ? null : new SignatureChecker(credentials, engine.Time);
+        RequestMetrics metrics = new();
+        RequestRecorder recorder = new(metrics, settings.LogsRequests ? engine.Options.Log : null, engine.Time);
+        ConsoleSettings console = new(settings.Region, settings.SharesOneRegion, RequiresSignature: signatures is not null);
+        Route[] routes =
+        [
+            new("/", settings.ImitatesDynamoDbLocal ? RefuseUnsignedAsync : GreetAsync, IsPublic: true),
+            new("/health", context => context.Response.SendTextAsync(StatusCodes.Status200OK, "healthy"), IsPublic: true),
+            new("/ready", new ReadyRoute(engine).HandleAsync, IsPublic: true),
+            new("/metrics", new MetricsRoute(engine, metrics, memory).HandleAsync, IsPublic: true),
+            new("/console", new ConsoleRoute(database, console).ServeAsync, IsPublic: true),
+            new("/insights", new InsightsRoute(database).HandleAsync),
+        ];
+        ApiEndpoint api = new(database.Dispatcher, new RegionRule(settings.Region, settings.SharesOneRegion), signatures, memory, recorder);
+        return new Router(api, routes, new OriginGuard(settings.Access), signatures);
+    }
+
+    /// <summary>As AWS does.</summary>
+    private static Task GreetAsync(HttpContext context) => context.Response.SendTextAsync(StatusCodes.Status200OK, $"healthy: {context.Request.Host}");
+
+    /// <summary>As DynamoDB Local does. Its launchers wait for this very status.</summary>
+    private static Task RefuseUnsignedAsync(HttpContext context) => context.Response.SendErrorAsync(SignatureErrors.Missing());
+}

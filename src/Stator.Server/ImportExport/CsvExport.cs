@@ -1,0 +1,61 @@
+using System.Text;
+using Stator.ItemFiles;
+using Stator.Model;
+using Stator.Server.Inputs;
+
+namespace Stator.Server.ImportExport;
+
+/// <summary>Writes CSV with a column for every attribute. Those are known only after the last item, so the items wait in a temporary file.</summary>
+internal sealed class CsvExport : IDisposable
+{
+    /// <summary>As many as a spreadsheet has.</summary>
+    private const int MaxColumns = 16_384;
+
+    private readonly TableKeys _table;
+    private readonly SortedSet<string> _names = new(StringComparer.Ordinal);
+    private readonly FileStream _waiting;
+    private readonly JsonLinesExport _lines;
+
+    public CsvExport(TableKeys table)
+    {
+        _table = table;
+        _waiting = new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 64 * 1024, FileOptions.DeleteOnClose);
+        _lines = new JsonLinesExport(_waiting, isPlain: false);
+    }
+
+    public void Add(Item item)
+    {
+        foreach (NamedValue attribute in item.Attributes) _names.Add(attribute.Name);
+        if (_names.Count > MaxColumns) throw new UsageException($"The items have more than {MaxColumns:N0} attribute names. Export them as JSON.");
+        _lines.Add(item);
+    }
+
+    public void WriteTo(Stream output, CancellationToken cancellation)
+    {
+        string[] columns = [.. _table.Names.OrderBy(name => name != _table.PartitionKey).Union(_names)];
+        WriteRow(output, columns);
+        _waiting.Position = 0;
+        using TextWindow waiting = new(_waiting);
+        foreach (ItemLine line in DynamoJsonLines.Read(waiting))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            Item item = line.Item ?? throw new UsageException($"The endpoint sent an item that DynamoDB does not allow. {line.Fault}");
+            WriteRow(output, columns.Select(name => CellOf(item[name])));
+        }
+    }
+
+    public void Dispose() => _waiting.Dispose();
+
+    private static string CellOf(AttributeValue? value) => value switch
+    {
+        null or NullValue => "",
+        ScalarValue => value.ToString(),
+        _ => JsonLinesExport.PlainTextOf(value),
+    };
+
+    private static void WriteRow(Stream output, IEnumerable<string> cells) =>
+        output.Write(Encoding.UTF8.GetBytes(string.Join(',', cells.Select(Quoted)) + "\r\n"));
+
+    private static string Quoted(string cell) =>
+        cell.AsSpan().ContainsAny(",\"\r\n\uFEFF") ? $"\"{cell.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : cell;
+}

@@ -1,0 +1,34 @@
+using Spectre.Console;
+using Stator.Server.Inputs;
+
+namespace Stator.Server.ImportExport;
+
+/// <summary>Counts items, and shows the count on standard error if that is a terminal.</summary>
+internal sealed class ProgressBar
+{
+    private long _count;
+
+    public long Count => Interlocked.Read(ref _count);
+
+    public void Advance(int count) => Interlocked.Add(ref _count, count);
+
+    /// <param name="expected">0 if it is not known. The count may pass it.</param>
+    public Task ShowDuringAsync(string activity, long expected, Func<Task> work)
+    {
+        if (Console.IsErrorRedirected) return work();
+        IAnsiConsole terminal = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes });
+        return terminal.Progress().AutoClear(true).Columns(new ProgressBarColumn(), new TaskDescriptionColumn()).StartAsync(async display =>
+        {
+            ProgressTask bar = display.AddTask(activity, maxValue: Math.Max(expected, 1));
+            Task working = Task.Run(work);
+            while (await Task.WhenAny(working, Task.Delay(TimeSpan.FromMilliseconds(100))) != working)
+            {
+                long count = Count;
+                bar.IsIndeterminate = count >= expected;
+                bar.Value = bar.IsIndeterminate ? 0 : count;
+                bar.Description = bar.IsIndeterminate ? $"{activity} {ItemCounts.Text(count)}" : $"{activity} {count:N0} of {ItemCounts.Text(expected)}";
+            }
+            await working;
+        });
+    }
+}

@@ -1,0 +1,144 @@
+using System.Text.Json;
+using Stator.ItemFiles;
+using Stator.Model;
+
+namespace Stator.Server.Inputs;
+
+/// <summary>Reads a file of JSON values: records, arrays of them, answers of Scan or Query, and requests for BatchWriteItem.</summary>
+/// <remarks>
+/// The table's key settles what could be ambiguous. An object that has the partition key is an item, whatever else it has. And as a
+/// key is never a map, an item whose key is an object is in DynamoDB JSON, and any other is in plain JSON.
+/// </remarks>
+internal sealed class JsonEntries(JsonCursor cursor, ReadSettings settings, TableKeys? table, Func<UsageException> noTable)
+{
+    private readonly Dictionary<string, AttributeType> _types = table is null ? [] : settings.TypesFor(table);
+
+    private enum Shape
+    {
+        Record,
+        Page,
+        Batch,
+        WholeBatchRequest,
+    }
+
+    /// <summary>Whether the value at the cursor is a request for BatchWriteItem.</summary>
+    public static bool IsBatch(JsonCursor cursor) => ShapeAt(cursor, partitionKey: null) is Shape.Batch or Shape.WholeBatchRequest;
+
+    public IEnumerable<FileEntry> Read()
+    {
+        while (cursor.Peek() is { } first)
+        {
+            IEnumerable<FileEntry> entries = first == '[' ? Array(tableName: null) : ShapeAt(cursor, table?.PartitionKey) switch
+            {
+                Shape.Page => Within("Items", () => Array(tableName: null)),
+                Shape.Batch => Batch(),
+                Shape.WholeBatchRequest => Within("RequestItems", Batch),
+                _ => [OuterRecord()],
+            };
+            foreach (FileEntry entry in entries) yield return entry;
+        }
+    }
+
+    private static bool StartsWithWriteRequest(Utf8JsonReader array) =>
+        array.Read() && array.TokenType == JsonTokenType.StartObject && array.Read() && array.TokenType == JsonTokenType.PropertyName
+        && (array.ValueTextEquals("PutRequest"u8) || array.ValueTextEquals("DeleteRequest"u8));
+
+    private static Shape? ShapeAt(JsonCursor cursor, string? partitionKey) =>
+        cursor.Inspect<Shape>((ref reader, isLastTry) => ShapeOf(ref reader, isLastTry, partitionKey));
+
+    private static Shape? ShapeOf(ref Utf8JsonReader reader, bool isLastTry, string? partitionKey)
+    {
+        Shape shape = Shape.Record;
+        try
+        {
+            if (reader.Read() && reader.TokenType != JsonTokenType.StartObject) return shape;
+            while (reader.Read())
+            {
+                if (reader.TokenType == JsonTokenType.EndObject) return shape;
+                bool isKey = partitionKey is not null && reader.ValueTextEquals(partitionKey);
+                (bool isItems, bool isRequestItems) = (reader.ValueTextEquals("Items"u8), reader.ValueTextEquals("RequestItems"u8));
+                if (!reader.Read()) break;
+
+                bool isArray = reader.TokenType == JsonTokenType.StartArray;
+                if (isArray && StartsWithWriteRequest(reader)) shape = Shape.Batch;
+                else if (isArray && isItems) shape = Shape.Page;
+                else if (isKey) return Shape.Record;
+                else if (isRequestItems && reader.TokenType == JsonTokenType.StartObject) shape = Shape.WholeBatchRequest;
+                if (!reader.TrySkip()) break;
+            }
+            return isLastTry ? shape : null;
+        }
+        catch (Exception malformed) when (malformed is JsonException or InvalidOperationException)
+        {
+            // Reading it as what it seems to be will come to the fault, and name its line.
+            return shape;
+        }
+    }
+
+    private IEnumerable<FileEntry> Batch() => cursor.Members().SelectMany(Array);
+
+    private IEnumerable<FileEntry> Array(string? tableName) => cursor.Elements().Select(line => Record(line, cursor.TakeValue(), tableName));
+
+    private IEnumerable<FileEntry> Within(string member, Func<IEnumerable<FileEntry>> read)
+    {
+        foreach (string name in cursor.Members())
+        {
+            if (name != member) cursor.TakeValue();
+            else foreach (FileEntry entry in read()) yield return entry;
+        }
+    }
+
+    /// <summary>In JSON Lines, malformed text costs only its line. In a document that spans lines, nothing after it can be trusted.</summary>
+    private FileEntry OuterRecord()
+    {
+        long line = cursor.Text.Line;
+        try
+        {
+            return Record(line, cursor.TakeValue(), tableName: null);
+        }
+        catch (ItemFileException fault) when (fault.Line is not null)
+        {
+            if (cursor.Text.PeekLine().GetValueOrDefault().Span.TrimEnd(" \t"u8) is [.., (byte)'{' or (byte)'[']) throw;
+            cursor.Text.TakeLine();
+            return new FileEntry(ItemLine.Bad(line, fault.Message));
+        }
+    }
+
+    private FileEntry Record(long line, ReadOnlyMemory<byte> text, string? tableName)
+    {
+        bool isDelete = false;
+        ItemLine read = ItemLine.Of(line, () => JsonRecord.Read(text, json =>
+        {
+            (JsonElement item, isDelete) = Unwrapped(json, tableName is null ? (table ?? throw noTable()).PartitionKey : null);
+            return tableName is not null || item.Member(table!.PartitionKey, JsonValueKind.Object) is not null ? Typed(item) : Plain(item);
+        }));
+        return new FileEntry(read, tableName, isDelete);
+    }
+
+    /// <summary>Takes off what exports, incremental exports and batch requests put around an item or a key.</summary>
+    private static (JsonElement Item, bool IsDelete) Unwrapped(JsonElement json, string? partitionKey)
+    {
+        if (json.ValueKind != JsonValueKind.Object) throw new ItemFileException(FileErrors.NotAnObject);
+
+        // A key can have the name of a wrapper, as in {"Item":{"Item":{"S":"a"}}}.
+        if (partitionKey is not null && json.Member(partitionKey) is { } key && key.Member(partitionKey) is null) return (json, false);
+        if (json.Member("PutRequest")?.Member("Item") is { } put) return (put, false);
+        if (json.Member("DeleteRequest")?.Member("Key") is { } deleted) return (deleted, true);
+        if (json.Member("Keys") is { } keys && json.Member("Metadata") is not null) return json.Member("NewImage") is { } image ? (image, false) : (keys, true);
+        return (json.Member("Item", JsonValueKind.Object) ?? json, false);
+    }
+
+    private Item Typed(JsonElement json)
+    {
+        Item item = JsonRecord.TypedItem(json);
+        foreach ((string name, AttributeType type) in settings.Types)
+        {
+            if (item[name] is { } value and not NullValue && value.Type != type) throw new ItemFileException(FileErrors.HasOwnType(name, value.Type));
+        }
+        return item;
+    }
+
+    private Item Plain(JsonElement json) => json.ValueKind == JsonValueKind.Object
+        ? PlainValues.Members(json, (name, value) => PlainValues.FromJson(name, value, _types.TryGetValue(name, out AttributeType type) ? type : null))
+        : throw new ItemFileException(FileErrors.NotAnObject);
+}

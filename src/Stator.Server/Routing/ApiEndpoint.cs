@@ -1,0 +1,77 @@
+using Microsoft.AspNetCore.Http;
+using Stator.Engine.Dispatch;
+using Stator.Model;
+using Stator.Protocol;
+using Stator.Server.Http;
+using Stator.Server.Monitoring;
+using Stator.Server.Security;
+using Stator.Threading;
+
+namespace Stator.Server.Routing;
+
+/// <summary>Carries DynamoDB's protocol over HTTP.</summary>
+/// <param name="signatures">Null if any credentials are accepted.</param>
+internal sealed class ApiEndpoint(
+    Dispatcher dispatcher, RegionRule regions, SignatureChecker? signatures, RequestMemory memory, RequestRecorder recorder)
+{
+    /// <summary>A larger request takes long enough to hash and parse that it would hold up the other connections of its socket thread.</summary>
+    private const int MaxInlineBodyBytes = 32 * 1024;
+
+    public async Task HandleAsync(HttpContext context)
+    {
+        long start = recorder.Start();
+        HttpRequest request = context.Request;
+        using Reply reply = new();
+        using RequestMemory.Lease lease = new(memory);
+        using (RequestBody body = new(request, lease))
+        {
+            // A presigned URL may carry the operation in its query string.
+            string? target = (string?)request.Headers[AmazonHeaders.Target] ?? request.Query[AmazonHeaders.Target];
+            string? region = null;
+            try
+            {
+                // Whatever can be refused by its headers is, so that a stranger's body takes no memory.
+                SignedRequest? signed = signatures?.CheckHeaders(request);
+                region = regions.RegionFor(signed is null ? CredentialScope.RegionOf(request) : signed.Region);
+                await body.ReceiveAsync();
+                if (body.Bytes.Length > MaxInlineBodyBytes) await SocketThread.Leave();
+                signed?.Verify(body.Bytes.Span);
+                await body.DecodeAsync();
+                await MakeRoomForAnswerAsync(target, lease);
+
+                Caller caller = new(region, request.Headers.Host.ToString()) { IsReadOnly = signed?.Key.IsReadOnly == true };
+                if (body.Bytes.Length <= RequestMemory.LargeBodyBytes) await dispatcher.DispatchAsync(target, body.Bytes, caller, reply);
+                else await DispatchLargeAsync(target, body.Bytes, caller, reply);
+            }
+            catch (ApiException refusal)
+            {
+                reply.Fail(refusal);
+            }
+            if (!lease.TryCoverAnswer(reply.Body.Length, mayOverdraw: !reply.IsRead)) reply.Fail(HttpErrors.Busy());
+            recorder.Record(start, context, region, body.Bytes.Span, reply);
+        }
+        await context.Response.SendAsync(reply);
+    }
+
+    /// <summary>Answers with an error without reading the body, and records that like any other answer.</summary>
+    public async Task RefuseAsync(HttpContext context, ApiException refusal)
+    {
+        using Reply reply = new();
+        reply.Fail(refusal);
+        recorder.Record(recorder.Start(), context, region: null, body: [], reply);
+        await context.Response.SendAsync(reply);
+    }
+
+    private ValueTask MakeRoomForAnswerAsync(ReadOnlySpan<char> target, RequestMemory.Lease lease)
+    {
+        ReadOnlySpan<char> operation = target[(target.LastIndexOf('.') + 1)..];
+        if (operation is "BatchGetItem" or "TransactGetItems") return lease.CoverGatheringAsync();
+
+        // A change that has been made must be answered, so the time to refuse one is before it.
+        return memory.IsOverdrawn && !IOperation.IsNamedAsRead(operation.ToString()) ? throw HttpErrors.Busy() : default;
+    }
+
+    /// <summary>A method of its own, so that other requests do not pay for the closure.</summary>
+    private Task DispatchLargeAsync(string? target, ReadOnlyMemory<byte> body, Caller caller, Reply reply) =>
+        LargeBodyThread.RunAsync(() => dispatcher.DispatchAsync(target, body, caller, reply).AsTask());
+}

@@ -1,0 +1,55 @@
+using System.Buffers;
+using System.Text.Json;
+using Microsoft.AspNetCore.Http;
+using Stator.Engine.Tables;
+using Stator.Features.Insights;
+using Stator.Model;
+using Stator.Protocol;
+using Stator.Server.Http;
+using Stator.Storage;
+using Stator.Threading;
+
+namespace Stator.Server.Routing;
+
+/// <summary>Serves the report of Contributor Insights, which on AWS would go to CloudWatch.</summary>
+internal sealed class InsightsRoute(Database database)
+{
+    public async Task HandleAsync(HttpContext context)
+    {
+        await SocketThread.Leave();
+        ArrayBufferWriter<byte> body = new();
+        int status = StatusCodes.Status200OK;
+        using (Utf8JsonWriter writer = new(body))
+        {
+            writer.WriteStartObject();
+            try
+            {
+                await WriteReportAsync(writer, context.Request.Query);
+            }
+            catch (ApiException error)
+            {
+                status = error.IsValidation ? StatusCodes.Status400BadRequest : StatusCodes.Status404NotFound;
+                error.WriteTo(writer);
+            }
+            catch (StoreException failure) when (failure.IsTransient)
+            {
+                status = StatusCodes.Status503ServiceUnavailable;
+                RequestErrors.StoreUnavailable().WriteTo(writer);
+            }
+            writer.WriteEndObject();
+        }
+        await context.Response.SendAsync(status, "application/json", body.WrittenMemory);
+    }
+
+    private async Task WriteReportAsync(Utf8JsonWriter writer, IQueryCollection query)
+    {
+        // A repeated parameter is joined with commas, which no name has.
+        (string region, string name, string? index) = (query["region"].ToString(), query["table"].ToString(), query["index"]);
+        if (!TextPattern.Name.Matches(region) || !NameMembers.IsName(name) || (index is not null && !NameMembers.IsName(index)))
+        {
+            throw InsightsErrors.BadReportAddress();
+        }
+        Table table = await database.Engine.Catalog.FindAsync(new TableAddress(region, name)) ?? throw TableErrors.NamedTableNotFound(name);
+        database.Engine.Traffic.Observers.OfType<HotKeyObserver>().Single().WriteReport(writer, table.Definition, index);
+    }
+}

@@ -1,0 +1,58 @@
+using Microsoft.AspNetCore.Http;
+using Stator.Model;
+using Stator.Server.Http;
+using Stator.Server.Security;
+
+namespace Stator.Server.Routing;
+
+/// <summary>Something that the server offers by GET, beside the API.</summary>
+/// <param name="Path">Also matches the paths below it, except that <c>/</c> matches only itself.</param>
+/// <param name="IsPublic">Whether it needs no signature. A public route must reveal no table name, key or data.</param>
+internal sealed record Route(PathString Path, RequestDelegate Handle, bool IsPublic = false);
+
+/// <summary>Sends each POST to the API, whatever its path, and each GET to its route.</summary>
+/// <param name="signatures">Null if any credentials are accepted.</param>
+internal sealed class Router(ApiEndpoint api, IReadOnlyList<Route> routes, OriginGuard origins, SignatureChecker? signatures)
+{
+    public Task HandleAsync(HttpContext context)
+    {
+        RequestId.Assign(context.Response);
+        if (origins.Check(context) is { } refusal)
+        {
+            return context.Request.Method == "POST" ? api.RefuseAsync(context, refusal) : context.Response.SendErrorAsync(refusal);
+        }
+        return context.Request.Method switch
+        {
+            "POST" => api.HandleAsync(context),
+            "GET" or "HEAD" => GetAsync(context),
+            "OPTIONS" => OriginGuard.AnswerPreflightAsync(context),
+            _ => RefuseMethodAsync(context.Response),
+        };
+    }
+
+    private static Task RefuseMethodAsync(HttpResponse response)
+    {
+        response.Headers.Allow = OriginGuard.Methods;
+        return response.SendTextAsync(StatusCodes.Status405MethodNotAllowed, "Use POST for the API.");
+    }
+
+    private Task GetAsync(HttpContext context)
+    {
+        (HttpRequest request, HttpResponse response) = (context.Request, context.Response);
+        response.Headers.XContentTypeOptions = "nosniff";
+        Route? route = routes.FirstOrDefault(route => request.Path.StartsWithSegments(route.Path));
+        if (route is null) return response.SendTextAsync(StatusCodes.Status404NotFound, "There is nothing at this path.");
+        if (route.IsPublic) return route.Handle(context);
+
+        if (origins.CheckHost(request) is { } refusal) return response.SendErrorAsync(refusal);
+        try
+        {
+            signatures?.CheckHeaders(request).Verify(body: []);
+        }
+        catch (ApiException unsigned)
+        {
+            return response.SendErrorAsync(unsigned);
+        }
+        return route.Handle(context);
+    }
+}

@@ -1,0 +1,83 @@
+using Stator.Engine.Tables;
+using Stator.Features.Seeds;
+using Stator.Model;
+using Stator.Server.Inputs;
+using Stator.Storage;
+
+namespace Stator.Server.Seeding;
+
+/// <summary><c>--init</c>: creates the missing tables that files define, and loads each file of items once.</summary>
+/// <remarks>
+/// Everything is checked before anything is written. After that, each step can be repeated and is marked in the
+/// <see cref="SeedLedger"/> when done, so a start finishes what an earlier one left, and several servers may start at once.
+/// </remarks>
+internal sealed class Seeder(Database database, string region, TextWriter report)
+{
+    private readonly SeedLedger _ledger = new(database.Engine.Store, region);
+
+    /// <param name="report">Gets a line for each thing done. Standard error, if null.</param>
+    /// <exception cref="UsageException">A file is at fault. The message names it.</exception>
+    public static async Task RunAsync(Database database, string path, string region, TextWriter? report = null)
+    {
+        try
+        {
+            await new Seeder(database, region, report ?? Console.Error).ApplyAsync(InitFiles.Read(path, region));
+        }
+        catch (ApiException failure)
+        {
+            throw new UsageException($"{path}: {failure.Message}", failure);
+        }
+    }
+
+    private async Task ApplyAsync(InitFiles files)
+    {
+        List<TablePlan> plans = [];
+        foreach (TablePlan plan in files.Tables)
+        {
+            if (await FindAsync(database, plan.Name) is null || await _ledger.IsBeingCreatedAsync(plan.Name)) plans.Add(plan);
+        }
+        List<SeedFile> seeds = await RehearseAsync(plans, files.Items);
+
+        foreach (TablePlan plan in plans)
+        {
+            await _ledger.BeginCreatingAsync(plan.Name);
+            await plan.ApplyAsync(database, region);
+            await _ledger.EndCreatingAsync(plan.Name);
+            foreach (string omission in plan.Omissions) report.WriteLine($"{plan.Source}: {plan.Name} is created without {omission}.");
+            report.WriteLine($"Created table {plan.Name}.");
+        }
+        foreach (SeedFile seed in seeds) await LoadAsync(seed);
+    }
+
+    /// <summary>Makes the tables in a scratch database and checks the items against them. Returns the files that are still to load.</summary>
+    private async Task<List<SeedFile>> RehearseAsync(List<TablePlan> plans, IEnumerable<SeedSource> sources)
+    {
+        await using Database scratch = new(new MemoryStore(), new DatabaseOptions { RunsBackgroundWork = false });
+        foreach (TablePlan plan in plans) await plan.ApplyAsync(scratch, region);
+
+        List<SeedFile> seeds = [];
+        foreach (SeedSource source in sources)
+        {
+            foreach (SeedFile seed in await source.SeedsAsync(async name => await FindAsync(database, name) ?? await FindAsync(scratch, name)))
+            {
+                if (await _ledger.IsLoadedAsync(seed.Table, source.Identity)) continue;
+                seed.Check();
+                seeds.Add(seed);
+            }
+        }
+        return seeds;
+    }
+
+    private async Task LoadAsync(SeedFile seed)
+    {
+        (string name, InputFile file) = (seed.Table.Name, seed.Source.File);
+        async ValueTask<Table> CurrentTable() => await FindAsync(database, name) ?? throw new UsageException($"{file.Name}: {name} was deleted meanwhile.");
+
+        TableDefinition table = (await CurrentTable()).Definition;
+        (long added, long present) = await SeedWriter.AddMissingAsync(database.Engine.Writes, CurrentTable, seed.Items());
+        await _ledger.MarkLoadedAsync(table, seed.Source.Identity);
+        report.WriteLine($"Loaded {ItemCounts.Text(added)} into {name} from {file.Name}{(present > 0 ? $", leaving out {present:N0} whose key it had" : "")}.");
+    }
+
+    private ValueTask<Table?> FindAsync(Database place, string name) => place.Engine.Catalog.FindAsync(new TableAddress(region, name));
+}
