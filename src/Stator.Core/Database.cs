@@ -1,7 +1,6 @@
 using Stator.Engine;
-using Stator.Engine.ChangeLog;
 using Stator.Engine.Dispatch;
-using Stator.Engine.Writes;
+using Stator.Features.Authorization;
 using Stator.Features.Backups;
 using Stator.Features.Capacity;
 using Stator.Features.Encryption;
@@ -9,10 +8,12 @@ using Stator.Features.Expiry;
 using Stator.Features.Insights;
 using Stator.Features.Items;
 using Stator.Features.Maintenance;
+using Stator.Features.Monitoring;
 using Stator.Features.PartiQL;
 using Stator.Features.Queries;
 using Stator.Features.Replication;
 using Stator.Features.Schema;
+using Stator.Features.Seeds;
 using Stator.Features.Streams;
 using Stator.Features.Tags;
 using Stator.Features.Transactions;
@@ -21,32 +22,65 @@ using Stator.Storage;
 
 namespace Stator;
 
-/// <summary>A whole database on one store, which it owns: every feature, joined to the protocol. A host needs nothing else.</summary>
+/// <summary>A whole database on one store, which it owns. It builds the features and joins them, and is all that a host sees.</summary>
 internal sealed class Database : IAsyncDisposable
 {
+    private readonly EngineParts _engine;
+
     /// <summary>For a store that is new. One that may hold data needs <see cref="OpenAsync"/>.</summary>
     public Database(IStore store, DatabaseOptions options)
     {
-        Engine = new EngineParts(options.MasterKey is { } key ? new EncryptingStore(store, key, options.Time) : store, options);
-        AddTableOperations(Engine);
-        AddItemOperations(Engine);
-        PartiQLFeature.AddTo(Engine);
-        StreamsFeature.AddTo(Engine);
-        ExpiryFeature.AddTo(Engine);
-        BackupsFeature.AddTo(Engine);
-        TransfersFeature.AddTo(Engine);
-        ReplicationFeature.AddTo(Engine);
-        CapacityFeature.AddTo(Engine);
-        InsightsFeature.AddTo(Engine);
-        EncryptionFeature.AddTo(Engine);
+        Options = options;
+        EncryptingStore? encrypting = options.MasterKey is { } key ? new EncryptingStore(store, key, options.Time) : null;
+        EngineParts engine = _engine = new EngineParts(encrypting ?? store, options.Time, options.Log, encrypts: encrypting is not null);
 
-        Dispatcher = new Dispatcher(Engine.Operations, Engine.Failures);
-        if (options.RunsBackgroundWork) Engine.Jobs.Start();
+        ItemsFeature items = new(engine);
+        TransactionsFeature transactions = new(engine, items.CollectionMetrics);
+        StreamsFeature streams = new(engine);
+        ExpiryFeature expiry = new(engine);
+        CapacityFeature capacity = new(engine, options.EnforcesCapacity);
+        InsightsFeature insights = new(engine);
+        MonitoringFeature monitoring = new(engine);
+
+        // Table hooks run in this order. Encryption is last, so that it sees every space that the others give a table.
+        List<Feature> features =
+        [
+            new AuthorizationFeature(),
+            items,
+            new QueriesFeature(engine),
+            transactions,
+            new PartiQLFeature(engine, transactions.Reader, transactions.Writer),
+            new TagsFeature(engine),
+            streams,
+            expiry,
+            new BackupsFeature(engine),
+            new TransfersFeature(engine, options.BucketsFolder),
+            capacity,
+            new ReplicationFeature(engine, streams.TableStreams, expiry.Job, capacity.Scaler, capacity.Meter),
+            insights,
+            monitoring,
+            .. options.ExtraFeatures.Select(build => build(engine)),
+            new EncryptionFeature(engine, encrypting),
+        ];
+        features.Add(new SchemaFeature(engine, [.. features.SelectMany(feature => feature.TableRequestParts)]));
+
+        Dispatcher = engine.Install(features);
+        Health = monitoring.Health;
+        Insights = insights.Reports;
+        Seeds = new SeedStore(engine.Store, engine.Catalog, engine.Writes);
+        if (options.RunsBackgroundWork) engine.Jobs.Start();
     }
 
-    public EngineParts Engine { get; }
+    public DatabaseOptions Options { get; }
 
+    /// <summary>Answers the API's requests.</summary>
     public Dispatcher Dispatcher { get; }
+
+    public DatabaseHealth Health { get; }
+
+    public InsightsReports Insights { get; }
+
+    public SeedStore Seeds { get; }
 
     /// <exception cref="StoreException">The store is partly loaded, or has another master key. It has then been closed.</exception>
     public static async ValueTask<Database> OpenAsync(IStore store, DatabaseOptions options)
@@ -64,47 +98,19 @@ internal sealed class Database : IAsyncDisposable
         return new Database(store, options);
     }
 
+    /// <summary>The regions that have tables, in order of name.</summary>
+    public ValueTask<List<string>> ListRegionsAsync() => _engine.Catalog.ListRegionsAsync().ToListAsync();
+
     /// <summary>Does all background work that can be done at the present time.</summary>
-    public ValueTask SettleAsync() => Engine.Jobs.SettleAsync();
+    public ValueTask SettleAsync() => _engine.Jobs.SettleAsync();
+
+    /// <summary>Does only the background work whose time has come. It is cheap enough to call before each request.</summary>
+    public ValueTask RunDueWorkAsync() => _engine.Jobs.SettleAsync(forcesPeriodicTasks: false);
 
     /// <summary>Stops the background work and closes the store. No request may be in progress.</summary>
     public async ValueTask DisposeAsync()
     {
-        await Engine.Jobs.DisposeAsync();
-        await Engine.Store.DisposeAsync();
-    }
-
-    private static void AddTableOperations(EngineParts engine)
-    {
-        engine.Jobs.Add(engine.Backfill);
-        engine.Jobs.Add(new LogTrimmer(engine.Store, engine.Time));
-        engine.Operations.AddRange(
-            new CreateTable(engine.Catalog, engine.Describer, engine.TableFeatures),
-            new UpdateTable(engine.Catalog, engine.Describer, engine.Backfill, engine.TableFeatures),
-            new DeleteTable(engine.Catalog, engine.Describer, engine.TableFeatures),
-            new DescribeTable(engine.Catalog, engine.Describer),
-            new ListTables(engine.Catalog),
-            new TagResource(engine.Catalog),
-            new UntagResource(engine.Catalog),
-            new ListTagsOfResource(engine.Catalog),
-            new DescribeLimits(),
-            new DescribeEndpoints());
-    }
-
-    private static void AddItemOperations(EngineParts engine)
-    {
-        CollectionMetrics metrics = new(engine.Store);
-        engine.Jobs.Add(new TokenSweeper(engine.Store, engine.Time));
-        engine.Operations.AddRange(
-            new GetItem(engine.Catalog, engine.Reader, engine.Traffic),
-            new WriteItem(ActionKind.Put, engine.Catalog, engine.Actions, metrics),
-            new WriteItem(ActionKind.Update, engine.Catalog, engine.Actions, metrics),
-            new WriteItem(ActionKind.Delete, engine.Catalog, engine.Actions, metrics),
-            new BatchGetItem(engine.Catalog, engine.Reader, engine.Traffic),
-            new BatchWriteItem(engine.Catalog, engine.Writes, engine.Traffic, metrics),
-            new Query(engine.Catalog, engine.Store, engine.Traffic),
-            new Scan(engine.Catalog, engine.Store, engine.Traffic),
-            new TransactGetItems(engine.Catalog, engine.TransactionReader),
-            new TransactWriteItems(engine.Catalog, engine.TransactionWriter, metrics));
+        await _engine.Jobs.DisposeAsync();
+        await _engine.Store.DisposeAsync();
     }
 }

@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
+using Stator.Engine;
 using Stator.Features.Encryption;
 
 namespace Stator;
@@ -20,6 +21,9 @@ internal sealed record DatabaseOptions
     /// <summary>Without one, a table's encryption setting is only recorded.</summary>
     public MasterKey? MasterKey { get; init; }
 
-    /// <summary>If false, jobs and chores run only in <see cref="Database.SettleAsync"/>, and in the requests that start them.</summary>
+    /// <summary>Builds features beyond the standard ones, such as a test's own rule or hook.</summary>
+    public IReadOnlyList<Func<EngineParts, Feature>> ExtraFeatures { get; init; } = [];
+
+    /// <summary>If false, jobs and periodic tasks run only in <see cref="Database.SettleAsync"/>, and in the requests that start them.</summary>
     public bool RunsBackgroundWork { get; init; } = true;
 }

@@ -30,7 +30,7 @@ internal sealed class InProcessHost(TimeProvider time) : IAsyncDisposable
             Database database = _database ?? throw new ObjectDisposedException(nameof(EmbeddedDatabase));
             _requests.Add(request = Task.Run(async () =>
             {
-                await database.Engine.Jobs.SettleAsync(forcesChores: false);
+                await database.RunDueWorkAsync();
                 await database.Dispatcher.DispatchAsync(target, body, caller, reply);
             }));
         }

@@ -26,12 +26,8 @@ internal sealed class PostgresStore : IStore
         _reclaimer = new Reclaimer(this, primary, warn);
     }
 
-    public bool IsShared => true;
-
-    /// <summary>Another server's commit may be seen before the standby has it: see <see cref="DurabilityCheck"/>.</summary>
-    public bool HasDoubtfulCommits => true;
-
-    public int LogShardCount => Bucket.Count;
+    /// <remarks>Another server's commit may be seen before the standby has it: see <see cref="DurabilityCheck"/>.</remarks>
+    public StoreTraits Traits => new(Bucket.Count) { HasOtherServers = true, HasDoubtfulCommits = true, HasSlowRangeDeletions = true };
 
     /// <summary>Whether Citus has spread the buckets over its workers.</summary>
     public bool IsDistributed { get; }
@@ -74,13 +70,13 @@ internal sealed class PostgresStore : IStore
             foreach ((byte[] key, byte[] value) in await cursor.ReadPageAsync((scan, readRow) => _primary.QueryAsync(scan, readRow)))
             {
                 if (!visitor(key, value)) return;
-                if (budget.RunsOutWith(value.Length)) await SocketThread.Leave();
+                if (budget.RunsOutWith(value.Length)) await SharedThread.Leave();
             }
         }
     }
 
     /// <summary>Every live key and the usage of each space, as of one instant, with one page in memory at a time.</summary>
-    public IAsyncEnumerable<StoreEntry> ReadEverythingAsync() => Snapshot.ReadEverythingAsync(_primary, IsDistributed);
+    public IAsyncEnumerable<StoreEntry> ReadEverythingAsync() => WholeStoreReader.ReadEverythingAsync(_primary, IsDistributed);
 
     public async ValueTask<Usage> UsageAsync(Space space) => (await _primary.QueryAsync(Tallies.Sum(_primary.Schema, space), Tallies.ReadUsage))[0];
 

@@ -35,12 +35,12 @@ internal sealed class StoreWatch : IAsyncDisposable
 
     private async Task LookForUpgradeAsync(Primary primary)
     {
-        Task<int> version = StoreSchema.ReadVersionAsync(primary);
-        await Task.WhenAny(version);
-        if (version.IsCompletedSuccessfully && version.Result > StoreFormat.Version)
+        Task<int> reading = StoreSchema.ReadVersionAsync(primary);
+        await Task.WhenAny(reading);
+        if (reading.IsCompletedSuccessfully && await reading is > StoreFormat.Version and int version)
         {
             _superseded.TrySetResult(new StoreException(
-                $"{primary.Address} has been upgraded to format version {version.Result}, and this Stator reads up to version {StoreFormat.Version}. "
+                $"{primary.Address} has been upgraded to format version {version}, and this Stator reads up to version {StoreFormat.Version}. "
                 + "Upgrade Stator, and start it again."));
         }
     }

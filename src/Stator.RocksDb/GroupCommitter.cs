@@ -8,7 +8,7 @@ namespace Stator.RocksDb;
 /// <remarks>
 /// Invariant: a commit's task completes only after the sync that covers it has returned. A group is one record of the
 /// write-ahead log, so recovery finds all of it or none. The monitor of <see cref="_queue"/> guards it and <see cref="_closed"/>.
-/// What awaits a commit may go on running on this thread, so it is under the same rule as on a <see cref="SocketThread"/>.
+/// What awaits a commit may go on running on this thread, so it is under the same rule as on a <see cref="SharedThread"/>.
 /// </remarks>
 internal sealed class GroupCommitter : IAsyncDisposable
 {
@@ -73,7 +73,7 @@ internal sealed class GroupCommitter : IAsyncDisposable
 
     private void WriteUntilClosed()
     {
-        SocketThread.IsStoreWriter = true;
+        SharedThread.IsStoreWriter = true;
         List<PendingCommit> group = [];
         while (TakeGroup(group))
         {
@@ -137,7 +137,9 @@ internal sealed class GroupCommitter : IAsyncDisposable
         {
             ThreadPool.UnsafeQueueUserWorkItem(Complete, some, preferLocal: false);
         }
+        SharedThread.IsCurrent = true;
         Complete(group.Take(OwnAnswers));
+        SharedThread.IsCurrent = false;
     }
 
     /// <summary>Runs what waits for the commits, one after another.</summary>

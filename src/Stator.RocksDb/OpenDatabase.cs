@@ -111,7 +111,7 @@ internal sealed class OpenDatabase : IDisposable
 
     public void WriteAndSync(Dictionary<byte[], byte[]?> writes, IReadOnlyList<KeyRange> deletedRanges)
     {
-        Invariant.Require(SocketThread.IsStoreWriter && _failure is null, "Only the writing thread writes, and never after a failure.");
+        Invariant.Require(SharedThread.IsStoreWriter && _failure is null, "Only the writing thread writes, and never after a failure.");
         DatabaseHandle database = _handle.Result;
         Garbage.SaveTo(writes);
         long stalledBefore = ThreadCounters.StalledNanoseconds;

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Stator.Storage;
+using Stator.Threading;
 using static Stator.RocksDb.Native;
 
 namespace Stator.RocksDb;
@@ -71,6 +72,7 @@ internal sealed class ReadView : IDisposable
 
     public bool TryGet(byte[] key, out byte[]? value)
     {
+        if (_diskAllowed) SharedThread.RequireMayBlock();
         nint error = 0;
         nint slice = rocksdb_get_pinned(_database, _options, key, (nuint)key.Length, ref error);
         value = null;
@@ -84,6 +86,7 @@ internal sealed class ReadView : IDisposable
     /// <param name="maxSkipped">How many deleted and old values it may step over in a row, or 0 for any number.</param>
     public void Seek(KeyRange range, ScanDirection direction, int maxSkipped = 0)
     {
+        if (_diskAllowed) SharedThread.RequireMayBlock();
         CloseIterator();
 
         // RocksDB keeps pointers to the bounds, so they must not move. Without bounds it would walk deleted keys past the range.

@@ -118,7 +118,7 @@ internal sealed class Reclaimer : IAsyncDisposable
         finally
         {
             // What follows blocks, so it must not stay on the writing thread.
-            await SocketThread.Leave();
+            await SharedThread.Leave();
         }
     }
 

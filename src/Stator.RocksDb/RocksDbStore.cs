@@ -26,12 +26,7 @@ internal sealed class RocksDbStore : IStore
 
     public Reclaimer Reclaimer { get; }
 
-    /// <summary>A commit that failed may surface later, just as another server's would, and the same precautions cover it.</summary>
-    public bool IsShared => HasDoubtfulCommits;
-
-    public bool HasDoubtfulCommits => _database.HasFailed;
-
-    public int LogShardCount => 1;
+    public StoreTraits Traits => new(LogShardCount: 1) { HasDoubtfulCommits = _database.HasFailed };
 
     /// <param name="keepsFormat">For a caller that commits nothing, so that the release which wrote the folder can still open it.</param>
     /// <param name="reclaimPeriod">The time between the <see cref="Reclaimer"/>'s passes, if not the usual one.</param>
@@ -125,6 +120,6 @@ internal sealed class RocksDbStore : IStore
     private static ConfiguredTaskAwaitable AllowDiskAsync(ReadView view)
     {
         view.AllowDisk();
-        return SocketThread.Leave();
+        return SharedThread.Leave();
     }
 }

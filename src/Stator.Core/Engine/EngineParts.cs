@@ -1,48 +1,45 @@
+using Microsoft.Extensions.Logging;
 using Stator.Engine.Access;
+using Stator.Engine.ChangeLog;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Jobs;
 using Stator.Engine.Tables;
 using Stator.Engine.Writes;
-using Stator.Features.Transactions;
 using Stator.Storage;
 
 namespace Stator.Engine;
 
-/// <summary>The parts that features are built from, and the lists that they add themselves to.</summary>
-/// <remarks>Features are added while a <see cref="Database"/> is constructed. Afterwards the lists do not change.</remarks>
+/// <summary>The parts that features are built from. They know no feature until <see cref="Install"/> is called.</summary>
 internal sealed class EngineParts
 {
-    public EngineParts(IStore store, DatabaseOptions options)
+    /// <param name="encrypts">Whether the store can encrypt, without which a table's encryption setting is only recorded.</param>
+    public EngineParts(IStore store, TimeProvider time, ILogger log, bool encrypts)
     {
-        (Store, Options) = (store, options);
-        Failures = new FailureReporter(options.Log);
-        Stager = new WriteStager(encrypts: options.MasterKey is not null);
-        Jobs = new JobRunner(store, Time, options.Log);
-        Catalog = new Catalog(store, Jobs, Time, options.Log);
-        Describer = new TableDescriber(store, TableFeatures, Time);
+        (Store, Time, Log) = (store, time, log);
+        Failures = new FailureReporter(log);
+        Stager = new WriteStager(encrypts);
+        Jobs = new JobRunner(store, time, log);
+        Catalog = new Catalog(store, Jobs, time, log);
+        Describer = new TableDescriber(store, time);
         Reader = new ItemReader(store, Catalog);
-        Writes = new WritePath(store, Reader, Stager, Time);
+        Writes = new WritePath(store, Reader, Stager, time);
         Backfill = new BackfillJob(store, Catalog, Writes);
-        Actions = new ActionRunner(Writes, Traffic);
-        TransactionReader = new TransactionReader(Reader, Traffic);
-        TransactionWriter = new TransactionWriter(Writes, Traffic, Time);
+        Actions = new ActionRunner(Writes, Gate);
+        Jobs.Add(Backfill);
+        Jobs.Add(new LogTrimmer(store, time));
     }
 
     public IStore Store { get; }
 
-    public DatabaseOptions Options { get; }
+    public TimeProvider Time { get; }
 
-    public TimeProvider Time => Options.Time;
-
-    public List<IOperation> Operations { get; } = [];
-
-    public List<ITableFeature> TableFeatures { get; } = [];
+    public ILogger Log { get; }
 
     public FailureReporter Failures { get; }
 
     public WriteStager Stager { get; }
 
-    public TrafficGate Traffic { get; } = new();
+    public AccessGate Gate { get; } = new();
 
     public JobRunner Jobs { get; }
 
@@ -58,7 +55,15 @@ internal sealed class EngineParts
 
     public ActionRunner Actions { get; }
 
-    public TransactionReader TransactionReader { get; }
-
-    public TransactionWriter TransactionWriter { get; }
+    /// <summary>Hands each part what the features have for it, once, before the first request. Returns the way in for requests.</summary>
+    public Dispatcher Install(IReadOnlyList<Feature> features)
+    {
+        Gate.Install(features.SelectMany(feature => feature.AccessRules), features.SelectMany(feature => feature.AccessObservers));
+        Catalog.Install(features.SelectMany(feature => feature.TableHooks));
+        Describer.Install(features.SelectMany(feature => feature.TableDescriptionParts));
+        Stager.Install(features.SelectMany(feature => feature.WriteObservers));
+        foreach (IJob job in features.SelectMany(feature => feature.Jobs)) Jobs.Add(job);
+        foreach (IPeriodicTask task in features.SelectMany(feature => feature.PeriodicTasks)) Jobs.Add(task);
+        return new Dispatcher(features.SelectMany(feature => feature.Operations), Gate, Failures);
+    }
 }

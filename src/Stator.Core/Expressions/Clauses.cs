@@ -24,4 +24,8 @@ internal sealed record Clauses
 
     /// <summary>The size of the expression attribute values, which counts toward the size of a transaction.</summary>
     public int ValueBytes { get; init; }
+
+    /// <summary>The top-level attributes that any of the clauses names.</summary>
+    public IEnumerable<string> Attributes =>
+        DocumentPath.AttributesOf([.. Projection?.Paths ?? [], .. Update?.Paths ?? [], .. Condition?.Paths ?? [], .. KeyCondition?.Paths ?? []]);
 }

@@ -90,7 +90,7 @@ internal sealed record Exists(DocumentPath Path, bool Expected) : Condition
 {
     public override IEnumerable<DocumentPath> Paths => [Path];
 
-    public override bool Matches(Item item) => Path.Evaluate(item) is not null == Expected;
+    public override bool Matches(Item item) => Path.Evaluate(item) is null ? !Expected : Expected;
 }
 
 internal sealed record Between(Operand Operand, Operand Low, Operand High) : Condition

@@ -27,7 +27,8 @@ internal sealed class PathTree<TLeaf>
         foreach (PathStep step in path.Steps)
         {
             if (node.Leaf is not null) throw ExpressionErrors.PathsOverlap(source, $"{node._firstPath}", $"{path}");
-            if (node.Children.Count > 0 && node.HasNamedChildren != step.Name is not null)
+            bool isNamed = step.Name is not null;
+            if (node.Children.Count > 0 && node.HasNamedChildren != isNamed)
             {
                 throw ExpressionErrors.PathsConflict(source, $"{node._firstPath}", $"{path}");
             }

@@ -21,6 +21,10 @@ internal sealed class Update
 
     public IReadOnlyList<UpdateAction> Actions { get; }
 
+    /// <summary>The paths that the actions change, and those that their operands read.</summary>
+    public IEnumerable<DocumentPath> Paths =>
+        Actions.Select(action => action.Path).Concat(Actions.OfType<SetAction>().SelectMany(action => action.Value.Paths));
+
     /// <summary>Whether updating an item that does not exist creates it. An update that only takes away does not.</summary>
     public bool CreatesItem { get; init; }
 

@@ -51,10 +51,10 @@ internal static class SavedText
         }
     }
 
-    /// <summary>The whole of a small file, with each line ended by a line feed.</summary>
-    public static string ReadAll(string path, Encoding? named = null)
+    /// <summary>The whole of a small file, with each line ended by a line feed. The stream is closed.</summary>
+    public static string ReadAll(Stream file, Encoding? named = null)
     {
-        using TextWindow window = Open(File.OpenRead(path), named);
+        using TextWindow window = Open(file, named);
         StringBuilder text = new();
         while (window.HasMore())
         {

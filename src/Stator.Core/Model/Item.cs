@@ -20,6 +20,8 @@ internal sealed class Item : IEquatable<Item>
 
     public ReadOnlySpan<NamedValue> Attributes => _attributes;
 
+    public IEnumerable<string> Names => _attributes.Select(attribute => attribute.Name);
+
     public int Count => _attributes.Length;
 
     /// <summary>The size that DynamoDB bills and limits: names and values.</summary>

@@ -25,8 +25,8 @@ internal sealed class ApiCall(Caller caller, Utf8JsonWriter response)
     /// <summary>An error to answer with. Setting it spares an everyday refusal, such as a failed condition, the cost of a throw.</summary>
     public ApiException? Refusal { get; set; }
 
-    /// <summary>Set by an operation whose name does not say whether it changes anything, when this call of it does not.</summary>
-    public bool OnlyReads { get; set; }
+    /// <summary>Null if the host sets no limit.</summary>
+    public IRequestBudget? Budget { get; init; }
 
     /// <summary>Set once the attempt has used a cached table definition that another server may have changed.</summary>
     public bool ReliesOnCache { get; set; }

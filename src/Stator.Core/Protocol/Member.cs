@@ -13,7 +13,7 @@ namespace Stator.Protocol;
 /// </remarks>
 internal readonly struct Member
 {
-    /// <summary>Ours. A violation echoes the value, and this keeps the answer to a huge request small.</summary>
+    /// <summary>Stator's own limit. A violation echoes the value, and this keeps the answer to a huge request small.</summary>
     private const int MaxEchoedBytes = 4096;
 
     private readonly JsonElement _value;

@@ -20,9 +20,6 @@ internal sealed class Reply : IDisposable
     /// <summary>Null if the request named no operation that exists.</summary>
     public string? Operation { get; set; }
 
-    /// <summary>Whether the request only read, so that a host short of memory may refuse it even now.</summary>
-    public bool IsRead { get; set; }
-
     public ReadOnlyMemory<byte> Body => _buffer.Written;
 
     /// <summary>Discards anything written so far, and opens the body's outer object.</summary>

@@ -9,7 +9,7 @@ namespace Stator.Protocol;
 /// </remarks>
 internal sealed class RequestFaults
 {
-    /// <summary>Ours. It keeps the answer to a huge request small.</summary>
+    /// <summary>Stator's own limit. It keeps the answer to a huge request small.</summary>
     private const int MaxViolations = 100;
 
     private List<string>? _violations;

@@ -26,13 +26,13 @@ internal static class Confidential
     public const int LabelBytes = 1 + sizeof(long);
 
     /// <summary>The id in the value's label, or null if it has no label.</summary>
-    public static Space? KeyOf(ReadOnlySpan<byte> value) =>
+    public static Space? KeyIdOf(ReadOnlySpan<byte> value) =>
         value is [>= Open and <= SealedAppend, ..] && value.Length >= LabelBytes ? (Space)BinaryPrimitives.ReadInt64BigEndian(value[1..]) : null;
 
     /// <summary>The value labelled for a key, or with no label if <paramref name="key"/> is null.</summary>
     public static byte[] Label(byte[] value, Space? key)
     {
-        if (KeyOf(value) == key) return value;
+        if (KeyIdOf(value) == key) return value;
         if (key is null) return ContentOf(value).ToArray();
         Span<byte> id = stackalloc byte[sizeof(long)];
         BinaryPrimitives.WriteInt64BigEndian(id, (long)key);

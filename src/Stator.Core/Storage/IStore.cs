@@ -8,21 +8,13 @@ internal delegate bool ScanVisitor(ReadOnlySpan<byte> key, ReadOnlySpan<byte> va
 /// <summary>An ordered map of byte keys with atomic, durable commits. All of DynamoDB's semantics live above it.</summary>
 /// <remarks>
 /// Every key starts with the header that <see cref="StoreKey"/> describes. A read sees every commit that completed before it
-/// began, and nothing that is not durable, but for <see cref="HasDoubtfulCommits"/>.
+/// began, and nothing that is not durable, but for <see cref="StoreTraits.HasDoubtfulCommits"/>.
 /// Arrays passed in or out are never changed afterwards, by either side.
 /// A store that cannot do its work throws <see cref="StoreException"/>. <c>StoreContractTests</c> holds every store to this.
 /// </remarks>
 internal interface IStore : IAsyncDisposable
 {
-    /// <summary>Whether other servers write to the same data, so that neither this process's locks nor its caches are enough.</summary>
-    bool IsShared { get; }
-
-    /// <summary>Whether a commit that was never acknowledged may yet appear, or may have been read and yet be lost.</summary>
-    /// <remarks>A write that changes nothing must then confirm what it read, by a commit that expects it, before it is answered.</remarks>
-    bool HasDoubtfulCommits => false;
-
-    /// <summary>How many shards a new change log should have: a power of two.</summary>
-    int LogShardCount { get; }
+    StoreTraits Traits { get; }
 
     ValueTask<byte[]?> GetAsync(byte[] key);
 

@@ -6,18 +6,18 @@ namespace Stator.Storage;
 
 /// <summary>When an item was written, and to which table.</summary>
 /// <param name="Time">A <see cref="Timestamp"/> that grows with each write of the item, whatever the clock does.</param>
-/// <param name="Origin">The table that the client wrote to, which differs from the item's own in a replicated write.</param>
-internal readonly record struct WriteStamp(long Time, Space Origin);
+/// <param name="Table">The table that the client wrote to, which differs from the item's own in a replicated write.</param>
+internal readonly record struct WriteOrigin(long Time, Space Table);
 
-/// <summary>A stored item or index entry: a version byte, the billed size, a <see cref="WriteStamp"/>, then canonical JSON.</summary>
+/// <summary>A stored item or index entry: a version byte, the billed size, a <see cref="WriteOrigin"/>, then canonical JSON.</summary>
 /// <remarks>The JSON is ready to send, so a read with no filter or projection copies it without parsing it.</remarks>
 internal readonly ref struct ItemRecord
 {
     private const byte Version = 1;
     private const int SizeOffset = 1;
     private const int TimeOffset = SizeOffset + sizeof(int);
-    private const int OriginOffset = TimeOffset + sizeof(long);
-    private const int HeaderBytes = OriginOffset + sizeof(long);
+    private const int TableOffset = TimeOffset + sizeof(long);
+    private const int HeaderBytes = TableOffset + sizeof(long);
 
     private readonly ReadOnlySpan<byte> _bytes;
 
@@ -30,18 +30,18 @@ internal readonly ref struct ItemRecord
 
     public int Size => BinaryPrimitives.ReadInt32BigEndian(_bytes[SizeOffset..]);
 
-    public WriteStamp Stamp =>
-        new(BinaryPrimitives.ReadInt64BigEndian(_bytes[TimeOffset..]), (Space)BinaryPrimitives.ReadInt64BigEndian(_bytes[OriginOffset..]));
+    public WriteOrigin Origin =>
+        new(BinaryPrimitives.ReadInt64BigEndian(_bytes[TimeOffset..]), (Space)BinaryPrimitives.ReadInt64BigEndian(_bytes[TableOffset..]));
 
     public ReadOnlySpan<byte> Json => _bytes[HeaderBytes..];
 
-    public static byte[] Encode(Item item, WriteStamp stamp)
+    public static byte[] Encode(Item item, WriteOrigin origin)
     {
         byte[] record = ItemJsonWriter.ToBytes(item, headroom: HeaderBytes);
         record[0] = Version;
         BinaryPrimitives.WriteInt32BigEndian(record.AsSpan(SizeOffset), item.Size);
-        BinaryPrimitives.WriteInt64BigEndian(record.AsSpan(TimeOffset), stamp.Time);
-        BinaryPrimitives.WriteInt64BigEndian(record.AsSpan(OriginOffset), (long)stamp.Origin);
+        BinaryPrimitives.WriteInt64BigEndian(record.AsSpan(TimeOffset), origin.Time);
+        BinaryPrimitives.WriteInt64BigEndian(record.AsSpan(TableOffset), (long)origin.Table);
         return record;
     }
 

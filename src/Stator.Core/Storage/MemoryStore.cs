@@ -16,9 +16,7 @@ internal sealed class MemoryStore : IStore
 
     public MemoryStore() => _stage = new CommitStage(key => Find(_entries, key));
 
-    public bool IsShared => false;
-
-    public int LogShardCount => 1;
+    public StoreTraits Traits => new(LogShardCount: 1);
 
     public ValueTask<byte[]?> GetAsync(byte[] key) => new(Find(_entries, key));
 
@@ -37,7 +35,7 @@ internal sealed class MemoryStore : IStore
         {
             Entry entry = entries[direction == ScanDirection.Forward ? start + visited : end - 1 - visited];
             if (!visitor(entry.Key, entry.Value)) return;
-            if (budget.RunsOutWith(entry.Value.Length)) await SocketThread.Leave();
+            if (budget.RunsOutWith(entry.Value.Length)) await SharedThread.Leave();
         }
     }
 

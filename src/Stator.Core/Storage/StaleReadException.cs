@@ -6,6 +6,6 @@ namespace Stator.Storage;
 /// </summary>
 internal sealed class StaleReadException() : Exception("What was read has changed since.")
 {
-    /// <summary>Ours. A table's definition can change under a request a few times, but not without end.</summary>
+    /// <summary>Stator's own limit. A table's definition can change under a request a few times, but not without end.</summary>
     public const int MaxAttempts = 64;
 }

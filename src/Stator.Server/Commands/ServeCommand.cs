@@ -12,7 +12,7 @@ internal sealed class ServeCommand : Command
 {
     private const int DefaultPort = 8000;
 
-    /// <summary>Ours: with less, the largest request alone would exceed the budget.</summary>
+    /// <summary>Stator's own limit: with less, the largest request alone would exceed the budget.</summary>
     private const int MinMemoryMegabytes = 128;
 
     private readonly bool _imitatesDynamoDbLocal;

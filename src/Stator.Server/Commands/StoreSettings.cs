@@ -3,6 +3,7 @@ using Microsoft.Extensions.Logging;
 using Stator.Postgres;
 using Stator.RocksDb;
 using Stator.Server.Hosting;
+using Stator.Server.Monitoring;
 using Stator.Storage;
 
 namespace Stator.Server.Commands;

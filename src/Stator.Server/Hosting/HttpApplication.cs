@@ -17,13 +17,20 @@ internal sealed class HttpApplication(RequestDelegate handle) : IHttpApplication
     }
 
     /// <remarks>A request that has already arrived when the one before it is answered starts on the thread that sent that answer.</remarks>
-    public Task ProcessRequestAsync(DefaultHttpContext context) => SocketThread.IsStoreWriter ? HandleOnThreadPoolAsync(context) : handle(context);
+    public Task ProcessRequestAsync(DefaultHttpContext context)
+    {
+        if (SharedThread.IsStoreWriter) return HandleOnThreadPoolAsync(context);
+
+        // Any other thread that is not the pool's is one of the runtime's socket threads.
+        SharedThread.IsCurrent = !Thread.CurrentThread.IsThreadPoolThread;
+        return handle(context);
+    }
 
     public void DisposeContext(DefaultHttpContext context, Exception? exception) => context.Uninitialize();
 
     private async Task HandleOnThreadPoolAsync(HttpContext context)
     {
-        await SocketThread.Leave();
+        await SharedThread.Leave();
         await handle(context);
     }
 }

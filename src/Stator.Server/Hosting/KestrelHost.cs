@@ -18,7 +18,7 @@ namespace Stator.Server.Hosting;
 /// <remarks>Its parts are joined by hand, because resolving them from a service container takes a third of the time to start.</remarks>
 internal sealed class KestrelHost : IDisposable
 {
-    /// <summary>Ours: 8,192 by default. A connection with a small request under way takes a few tens of kilobytes.</summary>
+    /// <summary>Stator's own limit: 8,192 by default. A connection with a small request under way takes a few tens of kilobytes.</summary>
     private const int ConnectionsPerMegabyte = 16;
 
     /// <summary>How far a client may get ahead of the server, or fall behind it, before TCP pushes back.</summary>

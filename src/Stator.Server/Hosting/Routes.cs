@@ -1,5 +1,4 @@
 using Microsoft.AspNetCore.Http;
-using Stator.Engine;
 using Stator.Server.Http;
 using Stator.Server.Monitoring;
 using Stator.Server.Routing;
@@ -14,19 +13,19 @@ internal static class Routes
     /// <param name="credentials">Null if any credentials are accepted.</param>
     public static Router For(Database database, ServerSettings settings, WatchedCredentials? credentials, RequestMemory memory)
     {
-        EngineParts engine = database.Engine;
-        SignatureChecker? signatures = credentials is null ? null : new SignatureChecker(credentials, engine.Time);
+        DatabaseOptions options = database.Options;
+        SignatureChecker? signatures = credentials is null ? null : new SignatureChecker(credentials, options.Time);
         RequestMetrics metrics = new();
-        RequestRecorder recorder = new(metrics, settings.LogsRequests ? engine.Options.Log : null, engine.Time);
+        RequestRecorder recorder = new(metrics, settings.LogsRequests ? options.Log : null, options.Time);
         ConsoleSettings console = new(settings.Region, settings.SharesOneRegion, RequiresSignature: signatures is not null);
         Route[] routes =
         [
             new("/", settings.ImitatesDynamoDbLocal ? RefuseUnsignedAsync : GreetAsync, IsPublic: true),
             new("/health", context => context.Response.SendTextAsync(StatusCodes.Status200OK, "healthy"), IsPublic: true),
-            new("/ready", new ReadyRoute(engine).HandleAsync, IsPublic: true),
-            new("/metrics", new MetricsRoute(engine, metrics, memory).HandleAsync, IsPublic: true),
+            new("/ready", new ReadyRoute(database).HandleAsync, IsPublic: true),
+            new("/metrics", new MetricsRoute(database, metrics, memory).HandleAsync, IsPublic: true),
             new("/console", new ConsoleRoute(database, console).ServeAsync, IsPublic: true),
-            new("/insights", new InsightsRoute(database).HandleAsync),
+            new("/insights", new InsightsRoute(database.Insights).HandleAsync),
         ];
         ApiEndpoint api = new(database.Dispatcher, new RegionRule(settings.Region, settings.SharesOneRegion), signatures, memory, recorder);
         return new Router(api, routes, new OriginGuard(settings.Access), signatures);

@@ -51,7 +51,7 @@ internal sealed class RequestBody(HttpRequest request, RequestMemory.Lease lease
 
     private async ValueTask UnzipAsync()
     {
-        await SocketThread.Leave();
+        await SharedThread.Leave();
         using PooledBuffer zipped = _buffer;
         _buffer = new PooledBuffer();
         Stream source = PipeReader.Create(new ReadOnlySequence<byte>(zipped.Written)).AsStream();

@@ -1,5 +1,6 @@
 using System.Numerics;
 using Stator.Model;
+using Stator.Protocol;
 
 namespace Stator.Server.Http;
 
@@ -43,11 +44,12 @@ internal sealed class RequestMemory(int budgetMegabytes) : IDisposable
     private static int SlotsIn(int budgetMegabytes) => (int)Math.Max(1, (long)budgetMegabytes * Megabyte / 4 / SlotBytes);
 
     /// <summary>What one request holds: first for its body, then for its answer.</summary>
-    internal sealed class Lease(RequestMemory memory) : IDisposable
+    internal sealed class Lease(RequestMemory memory) : IRequestBudget, IDisposable
     {
         private long _bytes;
         private bool _hasSlot;
         private bool _hasTurn;
+        private bool _onlyReads;
 
         /// <summary>Makes room for the body to grow to this length. Bodies leave half of the allowance to answers.</summary>
         /// <exception cref="ApiException">No room came free in time.</exception>
@@ -56,21 +58,22 @@ internal sealed class RequestMemory(int budgetMegabytes) : IDisposable
                 ? default
                 : TakeSlotAsync();
 
-        /// <summary>Waits for a turn to gather many items.</summary>
-        /// <exception cref="ApiException">None came in time.</exception>
-        public async ValueTask CoverGatheringAsync()
+        public ValueTask ReserveAsync(bool onlyReads, bool gathersItems)
         {
-            if (!await memory._gatheringTurns.WaitAsync(LongestWait)) throw HttpErrors.Busy();
-            _hasTurn = true;
+            _onlyReads = onlyReads;
+
+            // A change that has been made must be answered, so the time to refuse one is before it.
+            if (!onlyReads && memory.IsOverdrawn) throw HttpErrors.Busy();
+            return gathersItems && !_hasTurn ? TakeTurnAsync() : default;
         }
 
-        /// <summary>Gives up the body's room and any turn, and takes room for an answer if there is any.</summary>
-        public bool TryCoverAnswer(int length, bool mayOverdraw)
+        /// <summary>Gives up the body's room and any turn, and takes room for an answer. That can fail only if the request only read.</summary>
+        public bool TryCoverAnswer(int length)
         {
             Dispose();
             // The pool's arrays come in powers of two.
             return length <= SmallMessageBytes
-                || TryCharge(BitOperations.RoundUpToPowerOf2((uint)length), mayOverdraw ? long.MaxValue : memory._allowanceBytes);
+                || TryCharge(BitOperations.RoundUpToPowerOf2((uint)length), _onlyReads ? memory._allowanceBytes : long.MaxValue);
         }
 
         public void Dispose()
@@ -89,6 +92,12 @@ internal sealed class RequestMemory(int budgetMegabytes) : IDisposable
             if (fits) _bytes = bytes;
             else Interlocked.Add(ref memory._chargedBytes, _bytes - bytes);
             return fits;
+        }
+
+        private async ValueTask TakeTurnAsync()
+        {
+            if (!await memory._gatheringTurns.WaitAsync(LongestWait)) throw HttpErrors.Busy();
+            _hasTurn = true;
         }
 
         private async ValueTask TakeSlotAsync()

@@ -44,7 +44,7 @@ internal static class Responses
     {
         if (body.Length >= MinZippedBytes && WantsGzip(response.HttpContext))
         {
-            await SocketThread.Leave();
+            await SharedThread.Leave();
             body = Zip(body.Span);
             response.Headers.ContentEncoding = "gzip";
         }

@@ -1,23 +1,32 @@
 using Microsoft.AspNetCore.Http;
-using Stator.Engine;
 using Stator.Server.Http;
-using Stator.Storage;
 
 namespace Stator.Server.Monitoring;
 
 /// <summary><c>/ready</c>: whether the store answers a read, and makes a commit durable, now.</summary>
-internal sealed class ReadyRoute(EngineParts engine)
+internal sealed class ReadyRoute(Database database)
 {
     /// <summary>The route is public, and each commit costs a sync, so a flood of callers gets the same few.</summary>
     private static readonly TimeSpan WriteProbeLifetime = TimeSpan.FromMilliseconds(250);
 
-    private readonly StoreProbe<List<StoreEntry>> _read = new(() => engine.Store.ReadBatchAsync(KeyRange.Of(Space.Tables), limit: 1).AsTask(), engine.Options);
-    private readonly StoreProbe<object> _write = new(async () => await engine.Store.CommitAsync(new Commit()), engine.Options, WriteProbeLifetime);
+    private readonly StoreProbe<object> _read = ProbeOf(database.Health.RequireReadableAsync, database.Options, lifetime: TimeSpan.Zero);
+    private readonly StoreProbe<object> _write = ProbeOf(database.Health.RequireWritableAsync, database.Options, WriteProbeLifetime);
 
     public async Task HandleAsync(HttpContext context)
     {
         Task<object?> write = _write.AskAsync();
         string? fault = await _read.AskAsync() is null ? "The store does not answer." : await write is null ? "The store does not take writes." : null;
         await context.Response.SendTextAsync(fault is null ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable, fault ?? "ready");
+    }
+
+    private static StoreProbe<object> ProbeOf(Func<Task> test, DatabaseOptions options, TimeSpan lifetime)
+    {
+        return new StoreProbe<object>(PassAsync, options, lifetime);
+
+        async Task<object> PassAsync()
+        {
+            await test();
+            return true;
+        }
     }
 }

@@ -34,20 +34,19 @@ internal sealed class ApiEndpoint(
                 SignedRequest? signed = signatures?.CheckHeaders(request);
                 region = regions.RegionFor(signed is null ? CredentialScope.RegionOf(request) : signed.Region);
                 await body.ReceiveAsync();
-                if (body.Bytes.Length > MaxInlineBodyBytes) await SocketThread.Leave();
+                if (body.Bytes.Length > MaxInlineBodyBytes) await SharedThread.Leave();
                 signed?.Verify(body.Bytes.Span);
                 await body.DecodeAsync();
-                await MakeRoomForAnswerAsync(target, lease);
 
                 Caller caller = new(region, request.Headers.Host.ToString()) { IsReadOnly = signed?.Key.IsReadOnly == true };
-                if (body.Bytes.Length <= RequestMemory.LargeBodyBytes) await dispatcher.DispatchAsync(target, body.Bytes, caller, reply);
-                else await DispatchLargeAsync(target, body.Bytes, caller, reply);
+                if (body.Bytes.Length <= RequestMemory.LargeBodyBytes) await dispatcher.DispatchAsync(target, body.Bytes, caller, reply, lease);
+                else await DispatchLargeAsync(target, body.Bytes, caller, reply, lease);
             }
             catch (ApiException refusal)
             {
                 reply.Fail(refusal);
             }
-            if (!lease.TryCoverAnswer(reply.Body.Length, mayOverdraw: !reply.IsRead)) reply.Fail(HttpErrors.Busy());
+            if (!lease.TryCoverAnswer(reply.Body.Length)) reply.Fail(HttpErrors.Busy());
             recorder.Record(start, context, region, body.Bytes.Span, reply);
         }
         await context.Response.SendAsync(reply);
@@ -62,16 +61,7 @@ internal sealed class ApiEndpoint(
         await context.Response.SendAsync(reply);
     }
 
-    private ValueTask MakeRoomForAnswerAsync(ReadOnlySpan<char> target, RequestMemory.Lease lease)
-    {
-        ReadOnlySpan<char> operation = target[(target.LastIndexOf('.') + 1)..];
-        if (operation is "BatchGetItem" or "TransactGetItems") return lease.CoverGatheringAsync();
-
-        // A change that has been made must be answered, so the time to refuse one is before it.
-        return memory.IsOverdrawn && !IOperation.IsNamedAsRead(operation.ToString()) ? throw HttpErrors.Busy() : default;
-    }
-
     /// <summary>A method of its own, so that other requests do not pay for the closure.</summary>
-    private Task DispatchLargeAsync(string? target, ReadOnlyMemory<byte> body, Caller caller, Reply reply) =>
-        LargeBodyThread.RunAsync(() => dispatcher.DispatchAsync(target, body, caller, reply).AsTask());
+    private Task DispatchLargeAsync(string? target, ReadOnlyMemory<byte> body, Caller caller, Reply reply, IRequestBudget budget) =>
+        LargeBodyThread.RunAsync(() => dispatcher.DispatchAsync(target, body, caller, reply, budget).AsTask());
 }

@@ -1,7 +1,6 @@
 using System.Buffers;
 using System.Text.Json;
 using Microsoft.AspNetCore.Http;
-using Stator.Engine.Tables;
 using Stator.Features.Insights;
 using Stator.Model;
 using Stator.Protocol;
@@ -12,11 +11,11 @@ using Stator.Threading;
 namespace Stator.Server.Routing;
 
 /// <summary>Serves the report of Contributor Insights, which on AWS would go to CloudWatch.</summary>
-internal sealed class InsightsRoute(Database database)
+internal sealed class InsightsRoute(InsightsReports reports)
 {
     public async Task HandleAsync(HttpContext context)
     {
-        await SocketThread.Leave();
+        await SharedThread.Leave();
         ArrayBufferWriter<byte> body = new();
         int status = StatusCodes.Status200OK;
         using (Utf8JsonWriter writer = new(body))
@@ -49,7 +48,6 @@ internal sealed class InsightsRoute(Database database)
         {
             throw InsightsErrors.BadReportAddress();
         }
-        Table table = await database.Engine.Catalog.FindAsync(new TableAddress(region, name)) ?? throw TableErrors.NamedTableNotFound(name);
-        database.Engine.Traffic.Observers.OfType<HotKeyObserver>().Single().WriteReport(writer, table.Definition, index);
+        await reports.WriteAsync(writer, region, name, index);
     }
 }

@@ -7,7 +7,7 @@ namespace Stator.Server.Security;
 /// <summary>One profile of the credentials file. It is a class and not a record, so that printing it cannot show the secret.</summary>
 internal sealed class AccessKey(string secret, string? sessionToken, bool isReadOnly)
 {
-    /// <summary>Ours: a scope is a day and a region, and a client uses few of either.</summary>
+    /// <summary>Stator's own limit: a scope is a day and a region, and a client uses few of either.</summary>
     private const int MaxCachedScopes = 64;
 
     private readonly ConcurrentDictionary<string, SigningKey>.AlternateLookup<ReadOnlySpan<char>> _signingKeys =

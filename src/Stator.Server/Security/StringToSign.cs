@@ -5,6 +5,7 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.WebUtilities;
 using Microsoft.Extensions.Primitives;
 using Stator.Model;
+using Stator.Server.Http;
 
 namespace Stator.Server.Security;
 

@@ -12,7 +12,7 @@ internal sealed class WatchedCredentials : IAsyncDisposable
 {
     public static readonly TimeSpan PollPeriod = TimeSpan.FromMilliseconds(500);
 
-    /// <summary>Ours: thousands of profiles.</summary>
+    /// <summary>Stator's own limit: thousands of profiles.</summary>
     private const int MaxFileBytes = 1024 * 1024;
 
     private readonly string _path;

@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
 using Stator.ItemFiles;
-using static Stator.Server.DataFiles.Init.JsonNodes;
+using static Stator.Server.Seeding.JsonNodes;
 
 namespace Stator.Server.Seeding;
 

@@ -52,7 +52,7 @@ internal sealed class InitFiles
         JsonCursor cursor = new(text);
         if (YamlExtensions.Contains(file.Extension) || (!file.HasItemExtension && cursor.Peek() is not ('{' or '[')))
         {
-            return Definitions(YamlDocuments.Parse(SavedText.ReadAll(file.Name)), file.Name, region);
+            return Definitions(YamlDocuments.Parse(SavedText.ReadAll(File.OpenRead(file.Name))), file.Name, region);
         }
         if (cursor.Peek() is null) return AsItems(isBatch: false);
         if (JsonEntries.IsBatch(cursor)) return AsItems(isBatch: true);

@@ -13,7 +13,7 @@ namespace Stator.Server.Seeding;
 /// </remarks>
 internal sealed class Seeder(Database database, string region, TextWriter report)
 {
-    private readonly SeedLedger _ledger = new(database.Engine.Store, region);
+    private readonly SeedLedger _ledger = database.Seeds.LedgerOf(region);
 
     /// <param name="report">Gets a line for each thing done. Standard error, if null.</param>
     /// <exception cref="UsageException">A file is at fault. The message names it.</exception>
@@ -74,10 +74,10 @@ internal sealed class Seeder(Database database, string region, TextWriter report
         async ValueTask<Table> CurrentTable() => await FindAsync(database, name) ?? throw new UsageException($"{file.Name}: {name} was deleted meanwhile.");
 
         TableDefinition table = (await CurrentTable()).Definition;
-        (long added, long present) = await SeedWriter.AddMissingAsync(database.Engine.Writes, CurrentTable, seed.Items());
+        (long added, long present) = await database.Seeds.AddMissingAsync(CurrentTable, seed.Items());
         await _ledger.MarkLoadedAsync(table, seed.Source.Identity);
         report.WriteLine($"Loaded {ItemCounts.Text(added)} into {name} from {file.Name}{(present > 0 ? $", leaving out {present:N0} whose key it had" : "")}.");
     }
 
-    private ValueTask<Table?> FindAsync(Database place, string name) => place.Engine.Catalog.FindAsync(new TableAddress(region, name));
+    private ValueTask<Table?> FindAsync(Database place, string name) => place.Seeds.FindTableAsync(region, name);
 }

@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text;
 using System.Text.Json.Nodes;
-using Stator.Engine.Dispatch;
 using Stator.ItemFiles;
 using Stator.Model;
 using Stator.Protocol;

@@ -21,7 +21,7 @@ internal sealed class ConsoleRoute(Database database, ConsoleSettings settings)
         + "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; trusted-types 'none'";
 
     private readonly StoreProbe<List<string>> _regions =
-        new(() => database.Engine.Catalog.ListRegionsAsync().ToListAsync().AsTask(), database.Engine.Options);
+        new(() => database.ListRegionsAsync().AsTask(), database.Options);
 
     public Task ServeAsync(HttpContext context)
     {

@@ -4,12 +4,13 @@ namespace Stator.Tests.Behaviour;
 public sealed class BehaviourTests
 {
     /// <summary>The variable <c>TEST_SCRIPTS</c> narrows the run to the files whose path contains it.</summary>
-    public static MatrixTheoryData<string, StoreKind> Scripts => new(
+    public static IEnumerable<string> ScriptPaths =>
         Directory.EnumerateFiles(Repository.TestData, "*.txt", SearchOption.AllDirectories)
             .Select(path => Path.GetRelativePath(Repository.TestData, path))
             .Where(path => path.Contains(Environment.GetEnvironmentVariable("TEST_SCRIPTS") ?? "", StringComparison.Ordinal))
-            .Order(),
-        TestStorage.Chosen);
+            .Order();
+
+    public static MatrixTheoryData<string, StoreKind> Scripts => new(ScriptPaths, TestStorage.Chosen);
 
     [Theory]
     [MemberData(nameof(Scripts))]

@@ -289,7 +289,7 @@ public sealed class ForgedValueTests : IAsyncDisposable
     private async Task AssertCheckFindsAsync(string place)
     {
         List<string> problems = [];
-        await new ConsistencyCheck(_database.Database.Engine.Store, problems.Add, _ => { }).RunAsync();
+        await new ConsistencyCheck(_database.Engine.Store, problems.Add, _ => { }).RunAsync();
         Assert.Contains(problems, line => line.StartsWith(place, StringComparison.Ordinal) && line.Contains("A stored value", StringComparison.Ordinal));
     }
 }

@@ -17,7 +17,7 @@ internal static class Forgeries
     public static DatabaseOptions WithKey(DatabaseOptions options) => options with { MasterKey = Key };
 
     public static async Task<TableDefinition> DefinitionAsync(this TestDatabase database, string table, string region = TestDatabase.DefaultRegion) =>
-        (await database.Database.Engine.Catalog.FindAsync(new TableAddress(region, table)))!.Definition;
+        (await database.Engine.Catalog.FindAsync(new TableAddress(region, table)))!.Definition;
 
     /// <summary>A space's entries as they are stored, without the marks of a log.</summary>
     public static async Task<List<StoreEntry>> StoredAsync(this TestDatabase database, Space space) =>
@@ -25,7 +25,7 @@ internal static class Forgeries
 
     /// <summary>What is stored under a key, as it would be if it were not encrypted.</summary>
     public static async Task<byte[]> PlainAsync(this TestDatabase database, byte[] key) =>
-        Confidential.ContentOf(await database.Database.Engine.Store.GetAsync(key)).ToArray();
+        Confidential.ContentOf(await database.Engine.Store.GetAsync(key)).ToArray();
 
     public static async Task PlantAsync(this TestDatabase database, byte[] key, byte[]? value)
     {

@@ -42,7 +42,7 @@ public sealed class SealPolicyTests
         foreach (var (key, value) in unbound)
         {
             await database.PlantAsync(key, value);
-            var refusal = await Assert.ThrowsAsync<StoreException>(async () => await database.Database.Engine.Store.GetAsync(key));
+            var refusal = await Assert.ThrowsAsync<StoreException>(async () => await database.Engine.Store.GetAsync(key));
             Assert.True(refusal.IsDamage);
         }
     }
@@ -78,7 +78,7 @@ public sealed class SealPolicyTests
         if (kind == StoreKind.Postgres) Postgres.PostgresCluster.RequireChosen();
         var storage = await TestStorage.CreateAsync(kind);
         await using var first = await TestDatabase.OpenAsync(storage, WithKey);
-        await using var second = kind == StoreKind.Postgres ? await Database.OpenAsync(await storage.OpenAsync(), first.Database.Engine.Options) : null;
+        await using var second = kind == StoreKind.Postgres ? await Database.OpenAsync(await storage.OpenAsync(), first.Options) : null;
         Database[] servers = [first.Database, second ?? first.Database];
         await first.CreateTableAsync("""Things (pk N) global ByCount (n N) {"StreamSpecification":{"StreamEnabled":true,"StreamViewType":"NEW_IMAGE"}}""");
         int added = 0;
@@ -100,7 +100,7 @@ public sealed class SealPolicyTests
 
         Assert.Equal(added, (await first.ReadAllAsync("Scan", Things)).Sum(item => int.Parse((string)item["n"]!["N"]!, null)));
         List<string> problems = [];
-        await new ConsistencyCheck(servers[1].Engine.Store, problems.Add, _ => { }).RunAsync();
+        await new ConsistencyCheck(first.Engine.Store, problems.Add, _ => { }).RunAsync();
         Assert.Empty(problems);
         Assert.Equal(Sealing.Sealed, (await first.DefinitionAsync("Things")).Sealing);
     }
@@ -111,7 +111,7 @@ public sealed class SealPolicyTests
         Postgres.PostgresCluster.RequireChosen();
         var storage = await TestStorage.CreateAsync(StoreKind.Postgres);
         await using var first = await TestDatabase.OpenAsync(storage, WithKey);
-        await using var second = await Database.OpenAsync(await storage.OpenAsync(), first.Database.Engine.Options);
+        await using var second = await Database.OpenAsync(await storage.OpenAsync(), first.Options);
         await first.CreateTableAsync("Things (pk N)");
         await AddAsync(second, 1);
         var plain = Assert.Single(await first.StoredAsync((await first.DefinitionAsync("Things")).Id));
@@ -237,11 +237,11 @@ public sealed class SealPolicyTests
         await database.CreateTableAsync($"Things (pk N) {{{Encrypted}}}");
         await AddAsync(database.Database, 1);
         var table = await database.DefinitionAsync("Things");
-        byte[] policy = (await database.Store.GetAsync(SealPolicy.KeyOf(table.Id)))!;
-        await database.PlantAsync(SealPolicy.KeyOf(table.Id), change switch
+        byte[] policy = (await database.Store.GetAsync(SealPolicy.StoreKeyOf(table.Id)))!;
+        await database.PlantAsync(SealPolicy.StoreKeyOf(table.Id), change switch
         {
             "relaxed" => [policy[0], (byte)SealRule.Optional, .. policy[2..]],
-            "another space's" => await database.Store.GetAsync(SealPolicy.KeyOf(table.Log.Id)),
+            "another space's" => await database.Store.GetAsync(SealPolicy.StoreKeyOf(table.Log.Id)),
             _ => null,
         });
 
@@ -249,7 +249,7 @@ public sealed class SealPolicyTests
         await database.SettleAsync();
         await database.AssertRefusedAsync("Scan", Things);
 
-        await database.PlantAsync(SealPolicy.KeyOf(table.Id), policy);
+        await database.PlantAsync(SealPolicy.StoreKeyOf(table.Id), policy);
         Assert.Single(await database.ReadAllAsync("Scan", Things));
     }
 

@@ -187,7 +187,7 @@ public sealed class TornLogTests : IDisposable
             var commit = new Commit();
             commit.Put(StoreKey.Named(_space, $"{record}"), Garbage(valueBytes));
             await store.CommitAsync(commit);
-            await SocketThread.Leave();
+            await SharedThread.Leave();
         }
         _offsets.Add(LogLength());
 

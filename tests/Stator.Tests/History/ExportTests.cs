@@ -142,7 +142,7 @@ public sealed class ExportTests
     {
         await using var buckets = await BucketDatabase.OpenAsync();
         await RecoverableTableAsync(buckets, keys: 10);
-        var table = await buckets.Database.Database.Engine.Catalog.FindAsync(new(TestDatabase.DefaultRegion, ModelTable.Name));
+        var table = await buckets.Database.Engine.Catalog.FindAsync(new(TestDatabase.DefaultRegion, ModelTable.Name));
         var damage = new Commit();
         damage.Put(StoreKey.Named(table!.Definition.Id, "damaged"), [9]);
         await buckets.Database.Store.CommitAsync(damage);

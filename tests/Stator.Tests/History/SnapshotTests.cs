@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using System.Text.Json.Nodes;
+using Stator.Engine.ChangeLog;
 using Stator.Engine.Tables;
 using Stator.Features.Backups;
 using Stator.Storage;
@@ -109,9 +110,9 @@ public sealed class SnapshotTests
 
         await database.AdvanceAsync(TimeSpan.FromHours(23));
 
-        var definition = (await database.Database.Engine.Catalog.FindAsync(new TableAddress(TestDatabase.DefaultRegion, ModelTable.Name)))!.Definition;
+        var definition = (await database.Engine.Catalog.FindAsync(new TableAddress(TestDatabase.DefaultRegion, ModelTable.Name)))!.Definition;
         var entries = await database.Store.ReadBatchAsync(KeyRange.Of(definition.Log.Id));
-        Assert.Equal(table.Changes - oldChanges, entries.Count(entry => !ChangeLog.LogEntry.IsTrimMarkAt(entry.Key)));
+        Assert.Equal(table.Changes - oldChanges, entries.Count(entry => !LogEntry.IsTrimMarkAt(entry.Key)));
         await RestoreAsync(database, "Copy", database.Time.GetUtcNow().AddDays(-1));
         await database.SettleAsync();
         await ModelTable.AssertHoldsAsync(database, "Copy", expected);

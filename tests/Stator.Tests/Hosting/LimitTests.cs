@@ -118,10 +118,10 @@ public sealed class LimitTests(SharedServer shared) : IClassFixture<SharedServer
     {
         using var memory = new RequestMemory(budgetMegabytes: 128);
         var leases = Enumerable.Range(0, 3).Select(_ => new RequestMemory.Lease(memory)).ToList();
-        var turns = leases.ConvertAll(lease => lease.CoverGatheringAsync().AsTask());
+        var turns = leases.ConvertAll(lease => lease.ReserveAsync(onlyReads: true, gathersItems: true).AsTask());
         Assert.Equal([true, true, false], turns.Select(task => task.IsCompleted));
 
-        Assert.True(leases[0].TryCoverAnswer(Megabyte, mayOverdraw: false));
+        Assert.True(leases[0].TryCoverAnswer(Megabyte));
         await turns[2];
     }
 }

@@ -1,7 +1,6 @@
 using System.Text;
 using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Http;
-using Stator.Engine;
 using Stator.Engine.Jobs;
 using Stator.Metrics;
 using Stator.Server.Http;
@@ -56,27 +55,25 @@ public sealed class MonitoringTests
     [Fact]
     public async Task A_kinds_lag_is_that_of_its_slowest_job()
     {
-        var engine = new EngineParts(new MemoryStore(), new DatabaseOptions());
-        engine.Jobs.Add(new Follower());
+        await using var database = await TestDatabase.OpenAsync(StoreKind.Memory, TestFeature.Adding(new Follower()));
         var commit = new Commit();
         commit.Put(StoreKey.Named(Space.Jobs, "follow/a"), [7]);
         commit.Put(StoreKey.Named(Space.Jobs, "follow/b"), [3]);
         commit.Put(StoreKey.Named(Space.Jobs, "follower/c"), [9]);
-        await engine.Store.CommitAsync(commit);
+        await database.Store.CommitAsync(commit);
 
-        Assert.Equal([new JobMetrics("follow", 2, TimeSpan.FromSeconds(7))], await JobMetrics.ReadAsync(engine));
+        Assert.Contains(new JobMetrics("follow", 2, TimeSpan.FromSeconds(7)), await database.Database.Health.ReadJobsAsync());
     }
 
     [Fact]
     public async Task A_store_that_fails_makes_the_server_unready_and_shows_in_the_metrics()
     {
         var log = new RecordingLog();
-        var engine = new EngineParts(new UnreachableStore(), new DatabaseOptions { Log = log });
-        engine.Jobs.Add(new Follower());
+        await using var database = new Database(new UnreachableStore(), new DatabaseOptions { Log = log, RunsBackgroundWork = false });
         using var memory = new RequestMemory(budgetMegabytes: 128);
 
-        Assert.Equal("503 The store does not answer.", await AnswerOfAsync(new ReadyRoute(engine).HandleAsync));
-        Assert.Matches("(?s)^200 .*\nstator_store_up 0\n", await AnswerOfAsync(new MetricsRoute(engine, new RequestMetrics(), memory).HandleAsync));
+        Assert.Equal("503 The store does not answer.", await AnswerOfAsync(new ReadyRoute(database).HandleAsync));
+        Assert.Matches("(?s)^200 .*\nstator_store_up 0\n", await AnswerOfAsync(new MetricsRoute(database, new RequestMetrics(), memory).HandleAsync));
         Assert.Contains(log.Entries, entry => entry.Text.Contains("unreachable", StringComparison.Ordinal));
     }
 
@@ -122,9 +119,7 @@ public sealed class MonitoringTests
 
     private sealed class UnreachableStore : IStore
     {
-        public bool IsShared => true;
-
-        public int LogShardCount => 1;
+        public StoreTraits Traits => new(LogShardCount: 1) { HasOtherServers = true };
 
         private static StoreException Failure => new("unreachable");
 

@@ -16,7 +16,7 @@ public sealed class WriterThreadTests
         bool? ranOnWriter = null;
         var application = new HttpApplication(_ =>
         {
-            ranOnWriter = SocketThread.IsStoreWriter;
+            ranOnWriter = SharedThread.IsStoreWriter;
             return Task.CompletedTask;
         });
 
@@ -26,8 +26,8 @@ public sealed class WriterThreadTests
                 // A commit that completes before it is awaited leaves its caller where it was.
                 var commit = new Commit();
                 commit.Put(StoreKey.Named(Spaces.New(), "key"), [1]);
-                for (int attempt = 0; attempt < 1000 && !SocketThread.IsStoreWriter; attempt++) await store.CommitAsync(commit);
-                Assert.True(SocketThread.IsStoreWriter);
+                for (int attempt = 0; attempt < 1000 && !SharedThread.IsStoreWriter; attempt++) await store.CommitAsync(commit);
+                Assert.True(SharedThread.IsStoreWriter);
                 await application.ProcessRequestAsync(new DefaultHttpContext());
             },
             TestContext.Current.CancellationToken);

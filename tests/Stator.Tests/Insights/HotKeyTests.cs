@@ -1,7 +1,6 @@
 using System.Buffers;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Stator.Engine.Tables;
 using Stator.Features.Insights;
 using Stator.Model;
 
@@ -59,7 +58,7 @@ public sealed class HotKeyTests
         await using var database = await TestDatabase.OpenAsync();
         await database.CreateTableAsync(Songs);
         await PutAsync(database, "a", "one");
-        Assert.Equal(0, ObserverOf(database).SubjectCount);
+        Assert.Equal(0, database.Database.Insights.SubjectCount);
 
         for (int i = 0; i <= HotKeyObserver.MaxSubjects; i++)
         {
@@ -68,7 +67,7 @@ public sealed class HotKeyTests
             await PutAsync(database, "a", "one");
         }
 
-        Assert.Equal(HotKeyObserver.MaxSubjects, ObserverOf(database).SubjectCount);
+        Assert.Equal(HotKeyObserver.MaxSubjects, database.Database.Insights.SubjectCount);
     }
 
     [Fact]
@@ -89,8 +88,6 @@ public sealed class HotKeyTests
         Assert.Equal(exact.MaxBy(entry => entry.Value).Key, summary.Counts.MaxBy(entry => entry.Value).Key);
     }
 
-    private static HotKeyObserver ObserverOf(TestDatabase database) => database.Database.Engine.Traffic.Observers.OfType<HotKeyObserver>().Single();
-
     private static Task<JsonObject> SetAsync(TestDatabase database, string action, string more = "") =>
         database.CallAsync("UpdateContributorInsights", $$"""{"TableName":"Songs","ContributorInsightsAction":"{{action}}"{{more}} }""");
 
@@ -99,12 +96,11 @@ public sealed class HotKeyTests
 
     private static async Task<IEnumerable<string>> RankingAsync(TestDatabase database, string ranking, string? index = null)
     {
-        var table = await database.Database.Engine.Catalog.FindAsync(new TableAddress(TestDatabase.DefaultRegion, "Songs"));
         var report = new ArrayBufferWriter<byte>();
         using (var writer = new Utf8JsonWriter(report))
         {
             writer.WriteStartObject();
-            ObserverOf(database).WriteReport(writer, table!.Definition, index);
+            await database.Database.Insights.WriteAsync(writer, TestDatabase.DefaultRegion, "Songs", index);
             writer.WriteEndObject();
         }
         return JsonNode.Parse(report.WrittenSpan)![ranking]!["Contributors"]!.AsArray().Select(

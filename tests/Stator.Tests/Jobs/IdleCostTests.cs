@@ -1,6 +1,5 @@
 using System.Text;
 using System.Text.Json.Nodes;
-using Stator.Engine.Jobs;
 using Stator.Storage;
 using Stator.Tests.History;
 using Stator.Tests.Replication;
@@ -77,7 +76,7 @@ public sealed class IdleCostTests
         await using var database = await TestDatabase.OpenAsync(store);
         await CreateExpiringAsync(database, "Sessions");
         await PutAsync(database, "Sessions", key: 1, seconds: 30);
-        var job = Assert.Single(await database.Database.JobsAsync("expiry"));
+        var job = Assert.Single(await database.JobsAsync("expiry"));
         var commit = new Commit();
         long index = (long)JsonNode.Parse(job.Value)!["Index"]!;
         commit.Put(job.Key, Encoding.UTF8.GetBytes($$"""{"Region":"us-east-1","Table":"Sessions","Index":{{index}},"IsIndexed":true}"""));
@@ -100,7 +99,7 @@ public sealed class IdleCostTests
         await CreateExpiringAsync(database, "Sessions");
         await RunDueWorkAsync(database);
 
-        await using (var other = new Database(new InterceptedStore(database.Store) { OwnsInner = false }, database.Database.Engine.Options))
+        await using (var other = new Database(new InterceptedStore(database.Store) { OwnsInner = false }, database.Options))
         {
             await other.CallAsync("PutItem", """{"TableName":"Sessions","Item":{"pk":{"N":"1"},"at":{"N":"1767268800"}}}""");
         }
@@ -161,7 +160,7 @@ public sealed class IdleCostTests
     }
 
     /// <summary>Does what the runner would do by itself, where <see cref="TestDatabase.SettleAsync"/> gives everything a turn.</summary>
-    private static async Task RunDueWorkAsync(TestDatabase database) => await database.Database.Engine.Jobs.SettleAsync(forcesChores: false);
+    private static async Task RunDueWorkAsync(TestDatabase database) => await database.Database.RunDueWorkAsync();
 
     private static async Task<Dictionary<string, long>> MeasureAsync(TestDatabase database, string newTable)
     {
@@ -185,7 +184,7 @@ public sealed class IdleCostTests
         return new()
         {
             ["idling"] = await CallsOfAsync(IdleAsync),
-            ["metrics"] = await CallsOfAsync(() => JobMetrics.ReadAsync(database.Database.Engine)),
+            ["metrics"] = await CallsOfAsync(() => database.Database.Health.ReadJobsAsync()),
             ["a new table"] = await CallsOfAsync(() => CreateExpiringAsync(database, newTable)),
         };
     }

@@ -63,7 +63,7 @@ public sealed class JobFailureTests
     {
         await using var buckets = await OpenAsync();
         var database = buckets.Database;
-        string? folder = database.Database.Engine.Options.BucketsFolder;
+        string? folder = database.Options.BucketsFolder;
         database.BeforeEachJobStep(_ => throw new StoreException("Restarting.") { IsTransient = true });
         await database.CallAsync("ExportTableToPointInTime", Export);
 
@@ -189,7 +189,7 @@ public sealed class JobFailureTests
         damage.Put(StoreKey.About(Space.LogHolds, (Space)1, "first"u8), "{"u8.ToArray());
         damage.Put(StoreKey.Named(Space.Backups, "a/first"), "{"u8.ToArray());
         await database.Store.CommitAsync(damage);
-        LogDefinition log = (await database.Database.Engine.Catalog.FindAsync(new(TestDatabase.DefaultRegion, "Things")))!.Definition.Log;
+        LogDefinition log = (await database.Engine.Catalog.FindAsync(new(TestDatabase.DefaultRegion, "Things")))!.Definition.Log;
         await database.Store.MarkAsync(log, Timestamp.Now(database.Time));
 
         await database.CallAsync("DeleteTable", Things);
@@ -212,7 +212,7 @@ public sealed class JobFailureTests
         await database.RestartAsync(options => options with { MasterKey = new MasterKey(new byte[MasterKey.Bytes]) });
         await database.SettleAsync();
 
-        var table = await database.Database.Engine.Catalog.FindAsync(new(TestDatabase.DefaultRegion, "Things"));
+        var table = await database.Engine.Catalog.FindAsync(new(TestDatabase.DefaultRegion, "Things"));
         AssertLogged(database, "TableDefinition", "is damaged");
         Assert.Equal(Sealing.Sealed, table!.Definition.Sealing);
     }
@@ -249,7 +249,7 @@ public sealed class JobFailureTests
 
     private static async Task DamageAnItemAsync(TestDatabase database, string key = "a")
     {
-        var table = (await database.Database.Engine.Catalog.FindAsync(new(TestDatabase.DefaultRegion, "Things")))!;
+        var table = (await database.Engine.Catalog.FindAsync(new(TestDatabase.DefaultRegion, "Things")))!;
         var commit = new Commit();
         commit.Put(table.StoreKeyOf(Item.Of(new NamedValue("pk", new StringValue(key)))), [9]);
         await database.Store.CommitAsync(commit);
@@ -265,7 +265,7 @@ public sealed class JobFailureTests
     private static void AssertMetrics(TestDatabase database, int failed, int backingOff, int abandoned)
     {
         var page = new PrometheusText();
-        JobMetrics.WriteFailures(page, database.Database.Engine.Jobs);
+        JobMetrics.WriteFailures(page, database.Engine.Jobs);
         Assert.Equal(
             [
                 $$"""stator_job_failed_steps_total{kind="backup"} {{failed}}""",

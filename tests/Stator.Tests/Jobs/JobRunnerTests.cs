@@ -12,7 +12,7 @@ public sealed class JobRunnerTests
     {
         await using var database = await TestDatabase.OpenAsync();
         var job = new FinishingJob(database.Store) { Failing = "test/a" };
-        database.Database.Engine.Jobs.Add(job);
+        database.Engine.Jobs.Add(job);
         var commit = new Commit();
         commit.Put(StoreKey.Named(Space.Jobs, "test/a"), [1]);
         commit.Put(StoreKey.Named(Space.Jobs, "test/b"), [1]);
@@ -59,7 +59,7 @@ public sealed class JobRunnerTests
         await database.CreateTableAsync("Things (pk S)");
         await database.CallAsync("UpdateTimeToLive", """{"TableName":"Things","TimeToLiveSpecification":{"Enabled":true,"AttributeName":"at"}}""");
         await database.CallAsync("PutItem", """{"TableName":"Things","Item":{"pk":{"S":"a"},"at":{"N":"1767268770"}}}""");
-        var expiry = database.Database.Engine.Jobs.Kinds.OfType<ILaggingJob>().Single(job => job.Kind == "expiry");
+        var expiry = database.Engine.Jobs.Kinds.OfType<ILaggingJob>().Single(job => job.Kind == "expiry");
         async Task<TimeSpan> LagAsync() => await expiry.LagAsync(Assert.Single(await database.Store.ReadBatchAsync(KeyRange.Of(Space.Jobs))));
 
         Assert.Equal(TimeSpan.FromSeconds(30), await LagAsync());

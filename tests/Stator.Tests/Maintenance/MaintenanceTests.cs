@@ -82,7 +82,7 @@ public sealed class MaintenanceTests
         await database.CreateTableAsync("Things (pk N) global ByG (g N)");
         await database.CallAsync("PutItem", """{"TableName":"Things","Item":{"pk":{"N":"1"},"g":{"N":"1"},"x":{"N":"1"}}}""");
         await database.CallAsync("PutItem", """{"TableName":"Things","Item":{"pk":{"N":"2"}}}""");
-        var table = (await database.Database.Engine.Catalog.FindAsync(new(TestDatabase.DefaultRegion, "Things")))!;
+        var table = (await database.Engine.Catalog.FindAsync(new(TestDatabase.DefaultRegion, "Things")))!;
         var other = ItemJsonReader.ReadItem("""{"pk":{"N":"1"},"g":{"N":"1"},"x":{"N":"2"}}"""u8);
         var (itemKey, entryKey) = (table.StoreKeyOfItem(other), table.Indexes[0].EntryKeyOf(other)!);
         var commit = new Commit();

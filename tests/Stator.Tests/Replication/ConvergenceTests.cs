@@ -108,7 +108,7 @@ public sealed class ConvergenceTests
         Assert.Equal("ResourceInUseException", (await database.SendAsync("UpdateTable", ReplicaUpdate("Delete", Regions[2]))).ErrorCode);
 
         var random = new Random(1);
-        for (int turn = 1; (await database.Database.JobsAsync("replica-fill")).Count > 0; turn++)
+        for (int turn = 1; (await database.JobsAsync("replica-fill")).Count > 0; turn++)
         {
             Assert.InRange(turn, 1, 1000);
             int id = random.Next(Items);

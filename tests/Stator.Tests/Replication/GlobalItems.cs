@@ -1,4 +1,3 @@
-using Stator.Features.Replication;
 using Stator.Storage;
 
 namespace Stator.Tests.Replication;
@@ -47,13 +46,13 @@ internal static class GlobalItems
     /// <summary>Runs one step of each job of a kind, where settling would run them all to the end.</summary>
     public static async Task StepAsync(this TestDatabase database, string kind)
     {
-        var job = database.Database.Engine.Jobs.Kinds.Single(job => job.Kind == kind);
-        foreach (var stored in await database.Database.JobsAsync(kind)) await job.StepAsync(stored);
+        var job = database.Engine.Jobs.Kinds.Single(job => job.Kind == kind);
+        foreach (var stored in await database.JobsAsync(kind)) await job.StepAsync(stored);
     }
 
-    public static async Task<List<StoreEntry>> JobsAsync(this Database database, string kind) =>
+    public static async Task<List<StoreEntry>> JobsAsync(this TestDatabase database, string kind) =>
         await database.Engine.Store.ReadBatchAsync(KeyRange.StartingWith(StoreKey.Named(Space.Jobs, $"{kind}/")));
 
     public static async Task<TimeSpan> LagAsync(this Database database) =>
-        await database.Engine.Jobs.Kinds.OfType<ShippingJob>().Single().LagAsync(Assert.Single(await database.JobsAsync("replication")));
+        (await database.Health.ReadJobsAsync()).Single(jobs => jobs is { Kind: "replication", Count: 1 }).Lag!.Value;
 }

@@ -1,3 +1,4 @@
+using Stator.Engine.ChangeLog;
 using Stator.Engine.Tables;
 using Stator.Features.Encryption;
 using Stator.Features.Replication;
@@ -39,7 +40,7 @@ public sealed class ShippingTests
         Assert.Single(await KeysAsync(database, membership.Markers));
 
         database.Time.Advance(TimeSpan.FromDays(3));
-        await new ChangeLog.LogTrimmer(database.Store, database.Time).RunAsync();
+        await new LogTrimmer(database.Store, database.Time).RunAsync();
         Assert.Equal(TimeSpan.FromDays(3).TotalSeconds, (await database.Database.LagAsync()).TotalSeconds, tolerance: 1);
         await database.SettleAsync();
 
@@ -114,7 +115,7 @@ public sealed class ShippingTests
     }
 
     private static async Task<Membership> MembershipAsync(TestDatabase database) =>
-        Membership.Of((await database.Database.Engine.Catalog.FindAsync(new TableAddress(Regions[0], "Items")))!.Definition)!;
+        Membership.Of((await database.Engine.Catalog.FindAsync(new TableAddress(Regions[0], "Items")))!.Definition)!;
 
     private static async Task<List<StoreEntry>> KeysAsync(TestDatabase database, Space space) => await database.Store.ReadBatchAsync(KeyRange.Of(space));
 }

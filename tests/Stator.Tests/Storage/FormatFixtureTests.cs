@@ -79,7 +79,7 @@ public sealed class FormatFixtureTests
         await run(database);
 
         List<string> problems = [];
-        await new ConsistencyCheck(database.Database.Engine.Store, problems.Add, _ => { }).RunAsync();
+        await new ConsistencyCheck(database.Engine.Store, problems.Add, _ => { }).RunAsync();
         Assert.Empty(problems);
     }
 

@@ -171,7 +171,7 @@ public sealed class ReclaimTests : IAsyncDisposable
     private async Task CommitAsync(Commit commit)
     {
         await _store.CommitAsync(commit);
-        await SocketThread.Leave();
+        await SharedThread.Leave();
     }
 
     private async Task PutAsync(Space space, int first, int count)

@@ -173,6 +173,6 @@ public sealed class TombstoneTests : IAsyncDisposable
         foreach (int number in puts) commit.Put(Key(number), []);
         foreach (int number in deletes) commit.Delete(Key(number));
         await _store.CommitAsync(commit);
-        await SocketThread.Leave();
+        await SharedThread.Leave();
     }
 }

@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Json.Nodes;
 using Stator.Protocol;
+using Stator.Threading;
 
 namespace Stator.Tests.Support;
 
@@ -15,7 +16,13 @@ internal static class Calls
     public static async Task<Answer> SendAsync(this Database database, string operation, byte[] body, Caller caller)
     {
         using var reply = new Reply();
-        await database.Dispatcher.DispatchAsync($"DynamoDB_20120810.{operation}", body, caller, reply);
+
+        // The server starts a request on a socket thread, so here too it must not block before it has left this one.
+        bool wasShared = SharedThread.IsCurrent;
+        SharedThread.IsCurrent = true;
+        var dispatch = database.Dispatcher.DispatchAsync($"DynamoDB_20120810.{operation}", body, caller, reply);
+        SharedThread.IsCurrent = wasShared;
+        await dispatch;
         return new Answer(reply.Status, reply.ErrorCode, JsonNode.Parse(reply.Body.Span, documentOptions: new() { MaxDepth = 256 })!.AsObject());
     }
 
@@ -26,7 +33,7 @@ internal static class Calls
     public static async Task<JsonObject> CallAsync(this Database database, string operation, string json, string region = TestDatabase.DefaultRegion)
     {
         var answer = await database.SendAsync(operation, json, region);
-        var errors = (database.Engine.Options.Log as RecordingLog)?.Errors ?? [];
+        var errors = (database.Options.Log as RecordingLog)?.Errors ?? [];
         Assert.True(answer.Status == 200, $"{operation} answered {answer.Status} {answer.Body.ToJsonString()} {string.Join('\n', errors.Take(3))}");
         return answer.Body;
     }

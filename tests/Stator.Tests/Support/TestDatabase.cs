@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Microsoft.Extensions.Time.Testing;
+using Stator.Engine;
 using Stator.Metrics;
 using Stator.Storage;
 
@@ -29,6 +30,12 @@ internal sealed class TestDatabase : IAsyncDisposable
     public List<SentRequest>? Sent { get; set; }
 
     public Database Database { get; private set; } = null!;
+
+    /// <summary>The parts of the database, which a host cannot reach, and which a test gets as a feature would.</summary>
+    public EngineParts Engine { get; private set; } = null!;
+
+    /// <summary>For opening a second database like this one.</summary>
+    public DatabaseOptions Options { get; private set; } = null!;
 
     /// <summary>The store under the database, through which a test can watch, hold up or fail commits.</summary>
     public InterceptedStore Store { get; private set; } = null!;
@@ -93,7 +100,14 @@ internal sealed class TestDatabase : IAsyncDisposable
     {
         _configure = configure ?? _configure;
         Store = new InterceptedStore(await _storage.OpenAsync());
-        Database = await Database.OpenAsync(Store, _configure(new DatabaseOptions { Time = Time, Log = Log, RunsBackgroundWork = false }));
+        Options = _configure(new DatabaseOptions { Time = Time, Log = Log, RunsBackgroundWork = false });
+        Database = await Database.OpenAsync(Store, Options with { ExtraFeatures = [.. Options.ExtraFeatures, KeepEngine] });
+    }
+
+    private TestFeature KeepEngine(EngineParts engine)
+    {
+        Engine = engine;
+        return new TestFeature();
     }
 }
 
@@ -120,11 +134,7 @@ internal sealed class InterceptedStore(IStore inner) : IStore
     /// <summary>How many reads, scans and commits there have been. On a shared store each is at least one round trip.</summary>
     public long Calls => Interlocked.Read(ref _calls);
 
-    public bool IsShared => inner.IsShared;
-
-    public bool HasDoubtfulCommits => inner.HasDoubtfulCommits;
-
-    public int LogShardCount => inner.LogShardCount;
+    public StoreTraits Traits => inner.Traits;
 
     public ValueTask<byte[]?> GetAsync(byte[] key) => Counted().GetAsync(key);
 

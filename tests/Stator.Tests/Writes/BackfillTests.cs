@@ -60,7 +60,7 @@ public sealed class BackfillTests
     {
         await using var database = await FilledAsync(store, Items);
         await database.CallAsync("UpdateTable", AddIndex);
-        var table = (await database.Database.Engine.Catalog.FindAsync(new(TestDatabase.DefaultRegion, "Things")))!.Definition;
+        var table = (await database.Engine.Catalog.FindAsync(new(TestDatabase.DefaultRegion, "Things")))!.Definition;
 
         await database.CallAsync("DeleteTable", """{"TableName":"Things"}""");
         await database.SettleAsync();

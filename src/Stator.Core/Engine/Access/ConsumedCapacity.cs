@@ -50,7 +50,7 @@ internal sealed class ConsumedCapacity
     public ConsumedCapacity InTransaction()
     {
         ConsumedCapacity doubled = OnTable(2 * TableUnits);
-        foreach ((TableIndex index, double units) in IndexUnits) doubled.Add(index, index.IsGlobal ? units : 2 * units);
+        foreach ((TableIndex index, double units) in IndexUnits) doubled.Add(index, index.Kind.IsInItemCollection ? 2 * units : units);
         return doubled;
     }
 
@@ -70,9 +70,9 @@ internal sealed class ConsumedCapacity
         WriteUnits(TotalUnits);
         if (detail != CapacityDetail.Indexes) return;
         writer.WriteStructure("Table", () => WriteUnits(TableUnits));
-        foreach (IGrouping<bool, KeyValuePair<TableIndex, double>> indexes in IndexUnits.GroupBy(entry => entry.Key.IsGlobal))
+        foreach (IGrouping<IndexKind, KeyValuePair<TableIndex, double>> indexes in IndexUnits.GroupBy(entry => entry.Key.Kind))
         {
-            writer.WriteStartObject(indexes.Key ? "GlobalSecondaryIndexes" : "LocalSecondaryIndexes");
+            writer.WriteStartObject(indexes.Key.ListName);
             foreach ((TableIndex index, double units) in indexes) writer.WriteStructure(index.Name, () => WriteUnits(units));
             writer.WriteEndObject();
         }

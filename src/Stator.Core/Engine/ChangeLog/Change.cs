@@ -13,20 +13,20 @@ internal enum ChangeCause : byte
 
 /// <summary>An entry of a change log: what happened to one item.</summary>
 /// <remarks>
-/// Stored as a version byte, the cause, the table version, the stamp, the lengths of the key and of the old record, then the key,
+/// Stored as a version byte, the cause, the table version, the origin, the lengths of the key and of the old record, then the key,
 /// the old record and the new one. An entry with an empty value is a mark, not a change: see <see cref="LogReads.MarkAsync"/>.
 /// </remarks>
 /// <param name="TableVersion">The version of the definition that the write was made under. It never falls within a shard.</param>
 /// <param name="Key">The item's key in the store.</param>
 /// <param name="OldRecord">The <see cref="ItemRecord"/> before the change, if there was an item.</param>
 /// <param name="NewRecord">The <see cref="ItemRecord"/> after the change, unless the item was deleted.</param>
-internal sealed record Change(ChangeCause Cause, long TableVersion, WriteStamp Stamp, byte[] Key, byte[]? OldRecord, byte[]? NewRecord)
+internal sealed record Change(ChangeCause Cause, long TableVersion, WriteOrigin Origin, byte[] Key, byte[]? OldRecord, byte[]? NewRecord)
 {
     private const byte Version = 1;
     private const int TableVersionOffset = 2;
     private const int TimeOffset = TableVersionOffset + sizeof(long);
-    private const int OriginOffset = TimeOffset + sizeof(long);
-    private const int KeyLengthOffset = OriginOffset + sizeof(long);
+    private const int TableOffset = TimeOffset + sizeof(long);
+    private const int KeyLengthOffset = TableOffset + sizeof(long);
     private const int OldLengthOffset = KeyLengthOffset + sizeof(ushort);
     private const int HeaderBytes = OldLengthOffset + sizeof(int);
 
@@ -44,7 +44,7 @@ internal sealed record Change(ChangeCause Cause, long TableVersion, WriteStamp S
         return new Change(
             (ChangeCause)entry[1],
             BinaryPrimitives.ReadInt64BigEndian(entry[TableVersionOffset..]),
-            new WriteStamp(BinaryPrimitives.ReadInt64BigEndian(entry[TimeOffset..]), (Space)BinaryPrimitives.ReadInt64BigEndian(entry[OriginOffset..])),
+            new WriteOrigin(BinaryPrimitives.ReadInt64BigEndian(entry[TimeOffset..]), (Space)BinaryPrimitives.ReadInt64BigEndian(entry[TableOffset..])),
             entry[HeaderBytes..keyEnd].ToArray(),
             oldEnd == keyEnd ? null : entry[keyEnd..oldEnd].ToArray(),
             oldEnd == entry.Length ? null : entry[oldEnd..].ToArray());
@@ -56,8 +56,8 @@ internal sealed record Change(ChangeCause Cause, long TableVersion, WriteStamp S
         header[0] = Version;
         header[1] = (byte)Cause;
         BinaryPrimitives.WriteInt64BigEndian(header[TableVersionOffset..], TableVersion);
-        BinaryPrimitives.WriteInt64BigEndian(header[TimeOffset..], Stamp.Time);
-        BinaryPrimitives.WriteInt64BigEndian(header[OriginOffset..], (long)Stamp.Origin);
+        BinaryPrimitives.WriteInt64BigEndian(header[TimeOffset..], Origin.Time);
+        BinaryPrimitives.WriteInt64BigEndian(header[TableOffset..], (long)Origin.Table);
         BinaryPrimitives.WriteUInt16BigEndian(header[KeyLengthOffset..], checked((ushort)Key.Length));
         BinaryPrimitives.WriteInt32BigEndian(header[OldLengthOffset..], OldRecord?.Length ?? 0);
         return [.. header, .. Key, .. OldRecord ?? [], .. NewRecord ?? []];

@@ -9,9 +9,9 @@ namespace Stator.Engine.ChangeLog;
 /// Invariant: while a log has a reader, each shard has a trim mark just after the last change that was deleted from it. So a reader
 /// learns that it has missed a change from the log itself, and never from a clock, which says nothing of when a commit appeared.
 /// </remarks>
-internal sealed class LogTrimmer(IStore store, TimeProvider time) : IChore
+internal sealed class LogTrimmer(IStore store, TimeProvider time) : IPeriodicTask
 {
-    private const int SharedBatchEntries = 2048;
+    private const int SlowDeletionEntries = 2048;
 
     private static readonly TimeSpan Period = TimeSpan.FromMinutes(1);
 
@@ -103,11 +103,11 @@ internal sealed class LogTrimmer(IStore store, TimeProvider time) : IChore
     /// <summary>Stages the deletion of entries that are in the range now, and of none that may come. False if more are left.</summary>
     private async ValueTask<bool> StageShardAsync(KeyRange unclaimed, bool leavesMark, Commit commit)
     {
-        // A shared store deletes a range row by row, under a lock, so there each run takes one batch.
+        // Where a long deletion would hold up writes, each run takes one batch.
         bool isDone = true;
-        if (store.IsShared)
+        if (store.Traits.HasSlowRangeDeletions)
         {
-            if (await store.ReadBatchAsync(unclaimed, SharedBatchEntries) is not [.., StoreEntry last]) return true;
+            if (await store.ReadBatchAsync(unclaimed, SlowDeletionEntries) is not [.., StoreEntry last]) return true;
             isDone = await store.ReadBatchAsync(unclaimed.After(last.Key), limit: 1) is [];
             unclaimed = unclaimed with { End = unclaimed.After(last.Key).Start };
         }

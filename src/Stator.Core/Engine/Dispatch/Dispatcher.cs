@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Stator.Engine.Access;
 using Stator.Model;
 using Stator.Protocol;
 using Stator.Storage;
@@ -6,7 +7,7 @@ using Stator.Storage;
 namespace Stator.Engine.Dispatch;
 
 /// <summary>DynamoDB's JSON protocol, without HTTP: an operation's name and request bytes in, a status and answer bytes out.</summary>
-internal sealed class Dispatcher(IEnumerable<IOperation> operations, FailureReporter failures)
+internal sealed class Dispatcher(IEnumerable<Operation> operations, AccessGate gate, FailureReporter failures)
 {
     private static readonly string[] TargetPrefixes = ["DynamoDB_20120810.", "DynamoDBStreams_20120810."];
 
@@ -18,27 +19,26 @@ internal sealed class Dispatcher(IEnumerable<IOperation> operations, FailureRepo
         "StartBulkPutItems", "CancelBulkOperation", "DescribeBulkOperation", "ListBulkOperations",
     ];
 
-    private readonly Dictionary<string, IOperation>.AlternateLookup<ReadOnlySpan<char>> _operations =
+    private readonly Dictionary<string, Operation>.AlternateLookup<ReadOnlySpan<char>> _operations =
         operations.ToDictionary(operation => operation.Name).GetAlternateLookup<ReadOnlySpan<char>>();
 
     /// <summary>Answers a request. Every failure becomes an error in the reply.</summary>
     /// <param name="target">The <c>X-Amz-Target</c> header.</param>
-    public async ValueTask DispatchAsync(string? target, ReadOnlyMemory<byte> body, Caller caller, Reply reply)
+    public async ValueTask DispatchAsync(string? target, ReadOnlyMemory<byte> body, Caller caller, Reply reply, IRequestBudget? budget = null)
     {
         try
         {
-            IOperation operation = OperationFor(target);
+            Operation operation = OperationFor(target);
             reply.Operation = operation.Name;
-            if (caller.IsReadOnly && !operation.AdmitsReadOnlyCaller) throw RequestErrors.ReadOnlyCaller(operation.Name);
+            gate.RequireAllowed(caller, operation.Name, operation.Kind);
 
             using JsonDocument request = RequestJson.Parse(body);
             for (int attempt = 1; ; attempt++)
             {
-                ApiCall call = new(caller, reply.Begin()) { BypassesCache = attempt > 1 };
+                ApiCall call = new(caller, reply.Begin()) { Budget = budget, BypassesCache = attempt > 1 };
                 try
                 {
-                    await operation.ExecuteAsync(new Member(request.RootElement), call);
-                    reply.IsRead = call.OnlyReads || IOperation.IsNamedAsRead(operation.Name);
+                    await operation.ExecuteAsync(new Member(request.RootElement), call, gate);
                     if (call.Refusal is null) reply.End();
                     else reply.Fail(call.Refusal);
                     return;
@@ -57,13 +57,13 @@ internal sealed class Dispatcher(IEnumerable<IOperation> operations, FailureRepo
         }
     }
 
-    private IOperation OperationFor(string? target)
+    private Operation OperationFor(string? target)
     {
         foreach (string prefix in TargetPrefixes)
         {
             if (target?.StartsWith(prefix, StringComparison.Ordinal) != true) continue;
             ReadOnlySpan<char> name = target.AsSpan(prefix.Length);
-            if (_operations.TryGetValue(name, out IOperation? operation)) return operation;
+            if (_operations.TryGetValue(name, out Operation? operation)) return operation;
             if (Unsupported.Contains(name.ToString())) throw RequestErrors.OperationNotSupported(name.ToString());
         }
         throw RequestErrors.UnknownOperation();

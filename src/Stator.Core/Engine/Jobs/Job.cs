@@ -26,7 +26,7 @@ internal interface ILaggingJob : IJob
 }
 
 /// <summary>Recurring background work that needs no stored progress, such as trimming.</summary>
-internal interface IChore
+internal interface IPeriodicTask
 {
     /// <summary>Does one bounded batch of the work, and returns how long to wait before the next.</summary>
     ValueTask<TimeSpan> RunAsync();
@@ -45,12 +45,12 @@ internal abstract class Job<TState>(string kind, JsonTypeInfo<TState> stateType)
 
     public virtual TimeSpan Pause => TimeSpan.Zero;
 
-    public byte[] KeyOf(string id) => StoreKey.Named(Space.Jobs, $"{kind}/{id}");
+    public byte[] StoreKeyOf(string id) => StoreKey.Named(Space.Jobs, $"{kind}/{id}");
 
     /// <summary>Makes the job start when the commit applies.</summary>
     public void Start(Commit commit, string id, TState state)
     {
-        commit.Put(KeyOf(id), stateType.ToBytes(state));
+        commit.Put(StoreKeyOf(id), stateType.ToBytes(state));
         Signal(commit, id);
     }
 
@@ -58,7 +58,7 @@ internal abstract class Job<TState>(string kind, JsonTypeInfo<TState> stateType)
     public void Signal(Commit commit, string id) => JobSignals.Send(commit, $"{kind}/{id}");
 
     /// <summary>Makes the job end when the commit applies. A step that is running then fails its precondition.</summary>
-    public void Cancel(Commit commit, string id) => commit.Delete(KeyOf(id));
+    public void Cancel(Commit commit, string id) => commit.Delete(StoreKeyOf(id));
 
     public async ValueTask<TimeSpan> StepAsync(StoreEntry job, bool isSignalled = true)
     {

@@ -22,7 +22,7 @@ internal sealed class JobLease(IStore store, TimeProvider time)
     /// <summary>Takes or renews the lease if it can, and says whether this server has it.</summary>
     public async ValueTask<bool> TryHoldAsync()
     {
-        if (!store.IsShared || (_isOurs && time.GetElapsedTime(_valueSeenAt) < RenewalPeriod)) return true;
+        if (!store.Traits.HasOtherServers || (_isOurs && time.GetElapsedTime(_valueSeenAt) < RenewalPeriod)) return true;
 
         byte[]? stored = await store.GetAsync(Key);
         if (!ByteArrayComparer.Instance.Equals(stored, _value)) Saw(stored, isOurs: false);

@@ -8,14 +8,14 @@ internal sealed record JobMetrics(string Kind, int Count, TimeSpan? Lag)
 {
     /// <summary>Reads the store, so every server that shares it reports the same, whichever of them runs the jobs.</summary>
     /// <remarks>A job that sleeps and has no signal is up to date, so it costs no read of its own.</remarks>
-    public static async Task<List<JobMetrics>> ReadAsync(EngineParts engine)
+    public static async Task<List<JobMetrics>> ReadAsync(IStore store, JobRunner runner)
     {
-        ILookup<string, StoreEntry> signals = await JobSignals.ReadAsync(engine.Store);
+        ILookup<string, StoreEntry> signals = await JobSignals.ReadAsync(store);
         List<JobMetrics> kinds = [];
-        foreach (IJob kind in engine.Jobs.Kinds)
+        foreach (IJob kind in runner.Kinds)
         {
             (int count, TimeSpan worst) = (0, TimeSpan.Zero);
-            await foreach (StoreEntry job in engine.Store.ReadAllAsync(KeyRange.StartingWith(StoreKey.Named(Space.Jobs, $"{kind.Kind}/"))))
+            await foreach (StoreEntry job in store.ReadAllAsync(KeyRange.StartingWith(StoreKey.Named(Space.Jobs, $"{kind.Kind}/"))))
             {
                 count++;
                 if (kind is not ILaggingJob follower) continue;

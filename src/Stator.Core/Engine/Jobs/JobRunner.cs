@@ -4,17 +4,17 @@ using Stator.Storage;
 
 namespace Stator.Engine.Jobs;
 
-/// <summary>Runs the stored jobs and the chores that are due, each as a task of its own, so that a slow one holds up no other.</summary>
+/// <summary>Runs the stored jobs and the periodic tasks that are due, each as a task of its own, so that a slow one holds up no other.</summary>
 /// <remarks>
 /// <see cref="_passLock"/> lets one pass run at a time, and guards the lease, the schedule and the starting of tasks. A pass does not
 /// wait for the steps that it starts, so no step can keep the lease from being renewed.
 /// </remarks>
 internal sealed class JobRunner : IAsyncDisposable
 {
-    /// <summary>Ours: enough for a small table's job to finish before the request that started it is answered.</summary>
+    /// <summary>Stator's own limit: enough for a small table's job to finish before the request that started it is answered.</summary>
     private const int InlineSteps = 4;
 
-    /// <summary>Ours. It bounds the memory of steps in progress. It is for each kind, so that one kind cannot starve another.</summary>
+    /// <summary>Stator's own limit. It bounds the memory of steps in progress. It is for each kind, so that one kind cannot starve another.</summary>
     private const int ConcurrentStepsPerKind = 4;
     private const int MaxSettlingPasses = 1_000_000;
 
@@ -30,7 +30,7 @@ internal sealed class JobRunner : IAsyncDisposable
     private readonly JobSchedule _schedule;
     private readonly StepRunner _steps;
     private readonly Dictionary<string, IJob> _kinds = [];
-    private readonly List<ScheduledWork> _chores = [];
+    private readonly List<ScheduledWork> _periodicTasks = [];
     private readonly ConcurrentDictionary<string, SemaphoreSlim> _slotsByKind = [];
     private readonly SemaphoreSlim _passLock = new(1);
     private readonly CancellationTokenSource _stopping = new();
@@ -52,15 +52,15 @@ internal sealed class JobRunner : IAsyncDisposable
 
     public JobFailures Failures { get; }
 
-    /// <summary>The jobs that this server is running or waiting to run, and its chores.</summary>
-    public IEnumerable<ScheduledWork> Work => _schedule.Jobs.Concat(_chores);
+    /// <summary>The jobs that this server is running or waiting to run, and its periodic tasks.</summary>
+    public IEnumerable<ScheduledWork> Work => _schedule.Jobs.Concat(_periodicTasks);
 
     /// <summary>Due times are counted on this, so that setting the clock back does not put off any work.</summary>
     private TimeSpan Uptime => _time.GetElapsedTime(_startedAt);
 
     public void Add(IJob job) => _kinds.Add(job.Kind, job);
 
-    public void Add(IChore chore) => _chores.Add(new ScheduledWork(chore.GetType().Name, chore.Kind, chore));
+    public void Add(IPeriodicTask task) => _periodicTasks.Add(new ScheduledWork(task.GetType().Name, task.Kind, task));
 
     public void Start() => _loop = Task.Run(LoopAsync);
 
@@ -85,23 +85,23 @@ internal sealed class JobRunner : IAsyncDisposable
     }
 
     /// <summary>Runs steps, one at a time, until nothing has more to do at the present time. For callers that control the clock.</summary>
-    /// <param name="forcesChores">
-    /// Whether every job and chore that is not backing off gets a turn. If false, only what is due or signalled does, which makes this
+    /// <param name="forcesPeriodicTasks">
+    /// Whether every job and periodic task that is not backing off gets a turn. If false, only what is due or signalled does, which makes this
     /// cheap enough to call before each request.
     /// </param>
-    public async ValueTask SettleAsync(bool forcesChores = true)
+    public async ValueTask SettleAsync(bool forcesPeriodicTasks = true)
     {
         await _passLock.WaitAsync();
         try
         {
-            // A chore that was forced on each pass would start its round again, and never be done.
-            if (forcesChores) _chores.ForEach(chore => chore.MakeDue());
+            // A periodic task that was forced on each pass would start its round again, and never be done.
+            if (forcesPeriodicTasks) _periodicTasks.ForEach(task => task.MakeDue());
 
             // One job's last step may give another work, so it takes two idle passes in a row to be sure.
             int idlePasses = 0;
             for (int pass = 0; idlePasses < 2 && pass < MaxSettlingPasses; pass++)
             {
-                await RefreshAsync(makesAllDue: forcesChores);
+                await RefreshAsync(makesAllDue: forcesPeriodicTasks);
                 idlePasses = await StepEachDueAsync() ? 0 : idlePasses + 1;
             }
         }
@@ -182,7 +182,7 @@ internal sealed class JobRunner : IAsyncDisposable
         else _schedule.Forget();
     }
 
-    private bool MayRun(ScheduledWork work) => _hasLease || work.Chore is { RunsOnEveryServer: true };
+    private bool MayRun(ScheduledWork work) => _hasLease || work.PeriodicTask is { RunsOnEveryServer: true };
 
     private bool MayStart(ScheduledWork work) => work.Running is null && MayRun(work);
 
@@ -209,7 +209,7 @@ internal sealed class JobRunner : IAsyncDisposable
         // A job that waits for another does so in short waits, which would never end on a clock that stands still.
         TimeSpan now = Uptime;
         bool IsDue(ScheduledWork work) => MayStart(work) && work.IsDue(now, lookahead: PollPeriod);
-        ScheduledWork[] due = [.. _schedule.Jobs.Where(IsDue).OrderBy(job => job.Name, StringComparer.Ordinal), .. _chores.Where(IsDue)];
+        ScheduledWork[] due = [.. _schedule.Jobs.Where(IsDue).OrderBy(job => job.Name, StringComparer.Ordinal), .. _periodicTasks.Where(IsDue)];
 
         bool hasMore = false;
         foreach (ScheduledWork work in due) hasMore |= await _steps.RunAsync(work) <= TimeSpan.Zero;

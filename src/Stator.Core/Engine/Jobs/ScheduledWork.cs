@@ -2,13 +2,13 @@ using Stator.Storage;
 
 namespace Stator.Engine.Jobs;
 
-/// <summary>What this server remembers of one job or chore between its steps. Times are the runner's uptime.</summary>
+/// <summary>What this server remembers of one job or periodic task between its steps. Times are the runner's uptime.</summary>
 /// <remarks>While <see cref="Running"/> is set, only that task changes the work, except for its <see cref="Signals"/>.</remarks>
-internal sealed class ScheduledWork(string name, string kind, IChore? chore = null)
+internal sealed class ScheduledWork(string name, string kind, IPeriodicTask? task = null)
 {
     private static readonly TimeSpan FirstBackoff = TimeSpan.FromSeconds(1);
 
-    /// <summary>Ours. It is also how long a job may stay idle after an outage has ended.</summary>
+    /// <summary>Stator's own limit. It is also how long a job may stay idle after an outage has ended.</summary>
     private static readonly TimeSpan LongestBackoff = TimeSpan.FromSeconds(15);
 
     private volatile StoreEntry[] _signals = [];
@@ -21,7 +21,7 @@ internal sealed class ScheduledWork(string name, string kind, IChore? chore = nu
     public string Kind => kind;
 
     /// <summary>Null for a job.</summary>
-    public IChore? Chore => chore;
+    public IPeriodicTask? PeriodicTask => task;
 
     /// <summary>The job's signals as of the last poll.</summary>
     public StoreEntry[] Signals { get => _signals; set => _signals = value; }

@@ -2,7 +2,7 @@ using Stator.Storage;
 
 namespace Stator.Engine.Jobs;
 
-/// <summary>Runs one step of a job or chore, and records in its <see cref="ScheduledWork"/> when the next is due.</summary>
+/// <summary>Runs one step of a job or periodic task, and records in its <see cref="ScheduledWork"/> when the next is due.</summary>
 /// <param name="uptime">The clock of the schedule.</param>
 internal sealed class StepRunner(
     IStore store, IReadOnlyDictionary<string, IJob> kinds, JobFailures failures, Func<TimeSpan> uptime)
@@ -15,7 +15,7 @@ internal sealed class StepRunner(
     {
         try
         {
-            TimeSpan wait = await (work.Chore?.RunAsync() ?? StepJobAsync(work));
+            TimeSpan wait = await (work.PeriodicTask?.RunAsync() ?? StepJobAsync(work));
             work.Succeeded(uptime(), wait, kinds.GetValueOrDefault(work.Kind)?.Pause ?? TimeSpan.Zero);
             return wait;
         }

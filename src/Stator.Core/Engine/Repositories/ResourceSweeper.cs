@@ -4,9 +4,9 @@ using Stator.Storage;
 
 namespace Stator.Engine.Repositories;
 
-/// <summary>Deletes the expired resources of one shelf. It only reclaims space: the shelf already hides them.</summary>
+/// <summary>Deletes the expired resources of one repository. It only reclaims space: the repository already hides them.</summary>
 /// <param name="release">Adds the removal of whatever else a resource owns.</param>
-internal sealed class ResourceSweeper<T>(ResourceShelf<T> shelf, Catalog catalog, Func<T, CatalogChange, ValueTask>? release = null) : IChore
+internal sealed class ResourceSweeper<T>(ResourceRepository<T> repository, Catalog catalog, Func<T, CatalogChange, ValueTask>? release = null) : IPeriodicTask
     where T : class, IResource
 {
     private const int MaxPerRun = 256;
@@ -19,11 +19,11 @@ internal sealed class ResourceSweeper<T>(ResourceShelf<T> shelf, Catalog catalog
     {
         DeferredDamage damage = new();
         int swept = 0;
-        await foreach (StoreEntry stored in shelf.ReadAllAsync())
+        await foreach (StoreEntry stored in repository.ReadAllAsync())
         {
             await damage.TryAsync(async () =>
             {
-                if (shelf.IfExpired(stored) is not { } resource) return;
+                if (repository.IfExpired(stored) is not { } resource) return;
                 await RemoveAsync(stored, resource);
                 swept++;
             });
@@ -36,7 +36,7 @@ internal sealed class ResourceSweeper<T>(ResourceShelf<T> shelf, Catalog catalog
     private ValueTask<T> RemoveAsync(StoreEntry stored, T resource) => catalog.ChangeAsync(async change =>
     {
         change.Commit.Expect(stored.Key, stored.Value);
-        shelf.Remove(change.Commit, resource);
+        repository.Remove(change.Commit, resource);
         if (release is not null) await release(resource, change);
         return resource;
     });

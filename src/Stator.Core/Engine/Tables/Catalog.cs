@@ -11,7 +11,7 @@ namespace Stator.Engine.Tables;
 /// <remarks>
 /// With a store of its own, this process makes every change and caches no table during one, so the cache is current.
 /// With a shared store an entry may be stale:
-/// only <see cref="TableForItemsAsync"/> trusts it then, for callers that check <see cref="Table.Version"/> as they read.
+/// only <see cref="CachedOpenTableAsync"/> trusts it then, for callers that check <see cref="Table.Version"/> as they read.
 /// <see cref="_cacheLock"/> guards <see cref="_changing"/>, and orders additions to the cache against changes.
 /// </remarks>
 internal sealed partial class Catalog(IStore store, JobRunner jobs, TimeProvider time, ILogger log)
@@ -24,18 +24,15 @@ internal sealed partial class Catalog(IStore store, JobRunner jobs, TimeProvider
     private readonly ConcurrentDictionary<TableAddress, Table> _cache = [];
     private readonly Lock _cacheLock = new();
     private readonly List<TableAddress> _changing = [];
+    private ITableHook[] _hooks = [];
     private long _generation;
 
-    /// <summary>Is told of each table that this process has made, by whichever operation, once it is stored.</summary>
-    public event Action<TableDefinition>? TableCreated;
-
-    /// <summary>Sees every change once it has been edited, by whichever operation, and may add to it.</summary>
-    public Func<CatalogChange, ValueTask>? BeforeCommit { get; set; }
+    public void Install(IEnumerable<ITableHook> hooks) => _hooks = [.. hooks];
 
     /// <summary>The table's present definition, or null if there is no such table.</summary>
     public async ValueTask<Table?> FindAsync(TableAddress address)
     {
-        if (_cache.TryGetValue(address, out Table? cached) && (!store.IsShared || await IsCurrentAsync(cached))) return cached;
+        if (_cache.TryGetValue(address, out Table? cached) && (!store.Traits.MayChangeUnseen || await IsCurrentAsync(cached))) return cached;
 
         long generation = Volatile.Read(ref _generation);
         if (await store.GetAsync(address.StoreKey) is not { } stored) return null;
@@ -49,31 +46,31 @@ internal sealed partial class Catalog(IStore store, JobRunner jobs, TimeProvider
         return table;
     }
 
-    /// <summary>The table that a request names, for describing it.</summary>
+    /// <summary>The table that a request names, as it is now, even if it is still being filled.</summary>
     /// <exception cref="ApiException">There is no such table.</exception>
-    public async ValueTask<Table> TableAsync(ApiCall call, string nameOrArn)
+    public async ValueTask<Table> CurrentTableAsync(ApiCall call, string nameOrArn)
     {
         TableAddress address = TableAddress.Of(call, nameOrArn);
         return await FindAsync(address) ?? throw await MissingAsync(address, TableErrors.NamedTableNotFound(address.Name));
     }
 
-    /// <summary>The table that a request names, for a query or scan.</summary>
+    /// <summary>The table that a request names, as it is now, and open to reads and writes.</summary>
     /// <exception cref="ApiException">There is no such table, or it is still being filled.</exception>
-    public async ValueTask<Table> TableForScanAsync(ApiCall call, string nameOrArn)
+    public async ValueTask<Table> CurrentOpenTableAsync(ApiCall call, string nameOrArn)
     {
         TableAddress address = TableAddress.Of(call, nameOrArn);
         return await FindAsync(address) is { Definition.IsFilling: false } table ? table : throw await MissingAsync(address, TableErrors.NotFound());
     }
 
-    /// <summary>The table that a request names, for <see cref="ItemReader"/> or the write path, which notice if it is stale.</summary>
+    /// <summary>The same, but perhaps stale. It is safe only for <see cref="ItemReader"/> and the write path, which check the version.</summary>
     /// <exception cref="ApiException">There is no such table, or it is still being filled.</exception>
-    public ValueTask<Table> TableForItemsAsync(ApiCall call, string nameOrArn)
+    public ValueTask<Table> CachedOpenTableAsync(ApiCall call, string nameOrArn)
     {
         if (call.BypassesCache || !_cache.TryGetValue(TableAddress.Of(call, nameOrArn), out Table? table) || table.Definition.IsFilling)
         {
-            return TableForScanAsync(call, nameOrArn);
+            return CurrentOpenTableAsync(call, nameOrArn);
         }
-        call.ReliesOnCache |= store.IsShared;
+        call.ReliesOnCache |= store.Traits.MayChangeUnseen;
         return new(table);
     }
 
@@ -111,12 +108,11 @@ internal sealed partial class Catalog(IStore store, JobRunner jobs, TimeProvider
     {
         for (int attempt = 1; ; attempt++)
         {
-            CatalogChange change = new(store, this, time.GetUtcNow());
+            CatalogChange change = new(store, this, _hooks, time.GetUtcNow());
             T result;
             try
             {
                 result = await edit(change);
-                if (BeforeCommit is { } amend) await amend(change);
             }
             catch (ApiException)
             {
@@ -127,7 +123,7 @@ internal sealed partial class Catalog(IStore store, JobRunner jobs, TimeProvider
             }
             if (change.Commit.HasChanges ? await TryCommitAsync(change) : await change.ConfirmReadsAsync())
             {
-                foreach (TableDefinition table in change.Created) TableCreated?.Invoke(table);
+                change.RunAfterCommitActions();
                 foreach (byte[] job in change.JobsToRunBriefly) await jobs.RunBrieflyAsync(job);
                 return result;
             }
@@ -138,7 +134,7 @@ internal sealed partial class Catalog(IStore store, JobRunner jobs, TimeProvider
 
     /// <summary>Changes the definition of one table that a request names, and returns it as saved.</summary>
     public ValueTask<TableDefinition> AmendAsync(ApiCall call, string nameOrArn, TableAmendment amend) =>
-        ChangeAsync(async change => change.Save(await amend(await change.TableAsync(TableAddress.Of(call, nameOrArn)), change)));
+        ChangeAsync(async change => await change.SaveAsync(await amend(await change.TableAsync(TableAddress.Of(call, nameOrArn)), change)));
 
     /// <summary>Checks a version that was read together with a table's items.</summary>
     /// <exception cref="StaleReadException">The definition has changed. It is no longer cached.</exception>

@@ -1,16 +1,21 @@
 using System.Text.Json;
 using Stator.Engine.ChangeLog;
+using Stator.Engine.Jobs;
 using Stator.Model;
 using Stator.Storage;
 
 namespace Stator.Engine.Tables;
 
 /// <summary>One attempt at an atomic change to table definitions, and to whatever else is added to its commit.</summary>
-/// <remarks>Whatever is read through it becomes a precondition, so the change applies only to what it saw.</remarks>
-internal sealed class CatalogChange(IStore store, Catalog catalog, DateTimeOffset now)
+/// <remarks>
+/// Whatever is read through it becomes a precondition, so the change applies only to what it saw. It is the only way to store or
+/// remove a definition, and so the one place where the features' <see cref="ITableHook"/>s run.
+/// </remarks>
+internal sealed class CatalogChange(IStore store, Catalog catalog, IReadOnlyList<ITableHook> hooks, DateTimeOffset now)
 {
     private readonly Dictionary<byte[], byte[]?> _reads = new(ByteArrayComparer.Instance);
     private readonly Dictionary<TableAddress, TableDefinition?> _changed = [];
+    private readonly List<Action> _afterCommit = [];
 
     public Commit Commit { get; } = new();
 
@@ -22,12 +27,19 @@ internal sealed class CatalogChange(IStore store, Catalog catalog, DateTimeOffse
 
     public IEnumerable<TableAddress> Changed => _changed.Keys;
 
-    /// <summary>New spaces that are to hold copies of an encrypted table's items, as a backup's does.</summary>
-    public List<Space> EncryptedCopies { get; } = [];
+    /// <summary>Has something done once this attempt has been committed, and not if it is made again or fails.</summary>
+    public void AfterCommit(Action action) => _afterCommit.Add(action);
 
-    public IEnumerable<TableDefinition> Saved => _changed.Values.OfType<TableDefinition>();
+    public void RunAfterCommitActions() => _afterCommit.ForEach(action => action());
 
-    public IEnumerable<TableDefinition> Created => Saved.Where(table => table.Version == 1);
+    /// <summary>Starts a job with the change, and gives it its first steps before the request is answered.</summary>
+    /// <param name="filled">The space that the job fills, which names it.</param>
+    public void StartPromptly<TState>(Job<TState> job, Space filled, TState state)
+    {
+        string id = $"{(long)filled}";
+        job.Start(Commit, id, state);
+        JobsToRunBriefly.Add(job.StoreKeyOf(id));
+    }
 
     /// <summary>Reads any key, as it was before this change.</summary>
     public async ValueTask<byte[]?> ReadAsync(byte[] key)
@@ -66,17 +78,33 @@ internal sealed class CatalogChange(IStore store, Catalog catalog, DateTimeOffse
             OnDemandSince = shape.BillingMode == BillingMode.PayPerRequest ? Now : null,
             Throughput = shape.Throughput,
             Tags = [],
-            Log = new LogDefinition(Spaces.New(), store.LogShardCount),
+            Log = new LogDefinition(Spaces.New(), store.Traits.LogShardCount),
             LogReaders = [],
             Settings = new Dictionary<string, JsonElement>(),
         };
     }
 
-    /// <summary>Stores a definition that was found through this change, and returns it with its new version.</summary>
+    /// <summary>A new space for a copy of a table's items.</summary>
+    public Space NewCopyOf(TableDefinition table)
+    {
+        Space copy = Spaces.New();
+        foreach (ITableHook hook in hooks) hook.OnCopying(table, copy, this);
+        return copy;
+    }
+
+    /// <summary>Stores a new definition, or one that was found through this change. Returns it as the hooks left it, with its new version.</summary>
     /// <remarks>However often a table is saved in one change, its version becomes <see cref="NextVersionOf"/>.</remarks>
-    public TableDefinition Save(TableDefinition table)
+    /// <exception cref="ApiException">A hook refuses.</exception>
+    public async ValueTask<TableDefinition> SaveAsync(TableDefinition table, ChangeScope scope = ChangeScope.AllReplicas)
     {
         TableAddress address = TableAddress.Of(table);
+        TableDefinition? before = await FindAsync(address);
+        Invariant.Require(before is null ? table.Version == 0 : before.Id == table.Id, "A saved definition is new, or was found through the change.");
+        foreach (ITableHook hook in hooks)
+        {
+            table = await (before is null ? hook.OnCreatingAsync(table, this) : hook.OnUpdatingAsync(new TableUpdate(before, table, scope), this));
+        }
+
         table = table with { Version = NextVersionOf(table) };
         Commit.Put(address.StoreKey, TableJson.Default.TableDefinition.ToBytes(table));
         Commit.Writes.Add(Table.VersionOf(table));
@@ -87,7 +115,8 @@ internal sealed class CatalogChange(IStore store, Catalog catalog, DateTimeOffse
     public long NextVersionOf(TableDefinition table) => _changed.GetValueOrDefault(TableAddress.Of(table))?.Version ?? table.Version + 1;
 
     /// <summary>Removes a table that was found through this change, with its items and indexes. Its log is left to the holds on it.</summary>
-    public void Remove(TableDefinition table)
+    /// <exception cref="ApiException">A hook refuses.</exception>
+    public async ValueTask RemoveAsync(TableDefinition table)
     {
         TableAddress address = TableAddress.Of(table);
         Commit.Delete(address.StoreKey);
@@ -95,12 +124,13 @@ internal sealed class CatalogChange(IStore store, Catalog catalog, DateTimeOffse
         Commit.Drop(table.Id);
         foreach (IndexDefinition index in table.Indexes) Commit.Drop(index.Id);
         _changed[address] = null;
+        foreach (ITableHook hook in hooks) await hook.OnRemovingAsync(table, this);
     }
 
-    /// <summary>For a change that commits nothing: whether what it read can be relied on. See <see cref="IStore.HasDoubtfulCommits"/>.</summary>
+    /// <summary>For a change that commits nothing: whether what it read can be relied on. See <see cref="StoreTraits.HasDoubtfulCommits"/>.</summary>
     public async ValueTask<bool> ConfirmReadsAsync()
     {
-        if (!store.HasDoubtfulCommits || _reads.Count == 0) return true;
+        if (!store.Traits.HasDoubtfulCommits || _reads.Count == 0) return true;
         return (await store.CommitAsync(Commit.Expecting(_reads.Select(read => new KeyValue(read.Key, read.Value))))).Applied;
     }
 

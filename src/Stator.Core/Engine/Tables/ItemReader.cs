@@ -9,7 +9,7 @@ internal readonly record struct ItemAddress(Table Table, byte[] Key);
 /// <remarks>The methods throw <see cref="StaleReadException"/> if one is not.</remarks>
 internal sealed class ItemReader(IStore store, Catalog catalog)
 {
-    public ValueTask<byte[]?> ReadAsync(ItemAddress item) => store.IsShared ? ReadSharedAsync(item) : store.GetAsync(item.Key);
+    public ValueTask<byte[]?> ReadAsync(ItemAddress item) => store.Traits.MayChangeUnseen ? ReadSharedAsync(item) : store.GetAsync(item.Key);
 
     /// <summary>Reads the items as they were at one instant.</summary>
     public ValueTask<byte[]?[]> ReadAsync(IReadOnlyList<ItemAddress> items) =>
@@ -17,7 +17,7 @@ internal sealed class ItemReader(IStore store, Catalog catalog)
 
     /// <summary>Reads any keys as they were at one instant, at which <paramref name="tables"/> were current.</summary>
     public ValueTask<byte[]?[]> ReadAsync(byte[][] keys, IEnumerable<Table> tables) =>
-        store.IsShared ? ReadWithVersionsAsync(keys, [.. tables.Distinct()]) : store.GetManyAsync(keys);
+        store.Traits.MayChangeUnseen ? ReadWithVersionsAsync(keys, [.. tables.Distinct()]) : store.GetManyAsync(keys);
 
     /// <summary>The same, checking the versions on any store.</summary>
     public async ValueTask<byte[]?[]> ReadWithVersionsAsync(byte[][] keys, IReadOnlyList<Table> tables)

@@ -12,7 +12,7 @@ internal sealed class Table
     {
         Definition = definition;
         Layout = new KeyLayout(definition.Id, definition.Key, definition.Key);
-        Indexes = [.. definition.Indexes.Select(index => new TableIndex(index, definition.Key))];
+        Indexes = [.. definition.Indexes.Select(index => index.Kind.Bind(index, definition.Key))];
         Version = VersionOf(definition);
     }
 
@@ -47,7 +47,7 @@ internal sealed class Table
         if (room >= item.Size) return true; // No entry is larger than its item.
         foreach (TableIndex index in Indexes)
         {
-            if (!index.IsGlobal && index.EntryKeyOf(item) is not null && index.Project(item).Size > room) return false;
+            if (index.Kind.IsInItemCollection && index.EntryKeyOf(item) is not null && index.Project(item).Size > room) return false;
         }
         return room >= 0;
     }

@@ -74,7 +74,9 @@ internal sealed record TableDefinition
         Key.Attributes.Concat(Indexes.SelectMany(index => index.Key.Attributes)).Distinct().OrderBy(attribute => attribute.Name, StringComparer.Ordinal);
 
     [JsonIgnore]
-    public IEnumerable<IndexDefinition> GlobalIndexes => Indexes.Where(index => index.IsGlobal);
+    public IEnumerable<IndexDefinition> GlobalIndexes => IndexesOf(IndexKind.Global);
+
+    public IEnumerable<IndexDefinition> IndexesOf(IndexKind kind) => Indexes.Where(index => index.Kind == kind);
 
     public IndexDefinition? FindIndex(string name) => Indexes.FirstOrDefault(index => index.Name == name);
 
@@ -111,13 +113,23 @@ internal sealed record KeyDefinition(ImmutableArray<KeyAttribute> Partition, Imm
 }
 
 /// <param name="Id">The space of the index's entries.</param>
-/// <param name="Throughput">Null for a local index, which shares the table's.</param>
+/// <param name="Throughput">Null unless the kind has its own.</param>
 /// <param name="IsBackfilling">Whether items from before the index was added may still lack their entries.</param>
 internal sealed record IndexDefinition(
-    Space Id, string Name, KeyDefinition Key, IndexProjection Projection, Throughput? Throughput = null, bool IsBackfilling = false)
+    [property: JsonIgnore] IndexKind Kind,
+    Space Id,
+    string Name,
+    KeyDefinition Key,
+    IndexProjection Projection,
+    Throughput? Throughput = null,
+    bool IsBackfilling = false)
 {
-    [JsonIgnore]
-    public bool IsGlobal => Throughput is not null;
+    /// <summary>Reads the stored form, which does not name the kind. A third kind will need a member that does.</summary>
+    [JsonConstructor]
+    public IndexDefinition(Space id, string name, KeyDefinition key, IndexProjection projection, Throughput? throughput = null, bool isBackfilling = false)
+        : this(throughput is null ? IndexKind.Local : IndexKind.Global, id, name, key, projection, throughput, isBackfilling)
+    {
+    }
 }
 
 internal sealed record IndexProjection(ProjectionType Type, IReadOnlyList<string>? NonKeyAttributes = null);

@@ -5,8 +5,10 @@ using Stator.Storage;
 namespace Stator.Engine.Tables;
 
 /// <summary>Writes the API's <c>TableDescription</c>.</summary>
-internal sealed class TableDescriber(IStore store, IReadOnlyList<ITableFeature> features, TimeProvider time)
+internal sealed class TableDescriber(IStore store, TimeProvider time)
 {
+    private ITableDescriptionPart[] _parts = [];
+
     public static void WriteKeySchema(Utf8JsonWriter writer, KeyDefinition key) => writer.WriteStructures("KeySchema", key.Attributes, attribute =>
     {
         writer.WriteString("AttributeName", attribute.Name);
@@ -53,6 +55,8 @@ internal sealed class TableDescriber(IStore store, IReadOnlyList<ITableFeature> 
         });
     }
 
+    public void Install(IEnumerable<ITableDescriptionPart> parts) => _parts = [.. parts];
+
     public async ValueTask WriteAsync(Utf8JsonWriter writer, string property, TableView view)
     {
         (TableDefinition table, TableStatus status, TableDefinition? before) = view;
@@ -64,8 +68,9 @@ internal sealed class TableDescriber(IStore store, IReadOnlyList<ITableFeature> 
         WriteUsage(writer, "TableSizeBytes", await store.UsageAsync(table.Id));
         WriteThroughput(writer, table.Throughput, status == TableStatus.Deleting ? null : status);
         WriteSettings(writer, table);
-        WriteEncryption(
-            writer, table.KmsKeyArn, isChanging: table.Sealing is Sealing.Sealing or Sealing.Unsealing || (before ?? table).KmsKeyArn != table.KmsKeyArn);
+        bool isResealing = table.Sealing is Sealing.Sealing or Sealing.Unsealing;
+        bool hasNewKey = before is not null && before.KmsKeyArn != table.KmsKeyArn;
+        WriteEncryption(writer, table.KmsKeyArn, isChanging: isResealing || hasNewKey);
 
         // DynamoDB leaves the schema out once a table is being deleted.
         if (status != TableStatus.Deleting)
@@ -73,10 +78,9 @@ internal sealed class TableDescriber(IStore store, IReadOnlyList<ITableFeature> 
             writer.WriteInstant("CreationDateTime", table.CreatedAt);
             WriteAttributeDefinitions(writer, table.KeyAttributes.Union(before?.KeyAttributes ?? []));
             WriteKeySchema(writer, table.Key);
-            await WriteIndexesAsync(writer, view, global: false);
-            await WriteIndexesAsync(writer, view, global: true);
+            foreach (IndexKind kind in IndexKind.All) await WriteIndexesAsync(writer, view, kind);
         }
-        foreach (ITableFeature feature in features) await feature.DescribeAsync(view, writer);
+        foreach (ITableDescriptionPart part in _parts) await part.DescribeAsync(view, writer);
         writer.WriteEndObject();
     }
 
@@ -113,21 +117,21 @@ internal sealed class TableDescriber(IStore store, IReadOnlyList<ITableFeature> 
         : view.Before?.FindIndex(index.Name)?.Throughput is { } earlier && earlier != index.Throughput ? TableStatus.Updating
         : TableStatus.Active;
 
-    private async ValueTask WriteIndexesAsync(Utf8JsonWriter writer, TableView view, bool global)
+    private async ValueTask WriteIndexesAsync(Utf8JsonWriter writer, TableView view, IndexKind kind)
     {
-        IndexDefinition[] indexes = [.. view.Table.Indexes.UnionBy(view.Before?.Indexes ?? [], index => index.Id).Where(index => index.IsGlobal == global)];
+        IndexDefinition[] indexes = [.. view.Table.Indexes.UnionBy(view.Before?.Indexes ?? [], index => index.Id).Where(index => index.Kind == kind)];
         if (indexes.Length == 0) return;
-        writer.WriteStartArray(global ? "GlobalSecondaryIndexes" : "LocalSecondaryIndexes");
+        writer.WriteStartArray(kind.ListName);
         foreach (IndexDefinition index in indexes)
         {
             writer.WriteStartObject();
             WriteIndexShape(writer, index);
             writer.WriteString("IndexArn", $"{view.Table.Arn}/index/{index.Name}");
             WriteUsage(writer, "IndexSizeBytes", await store.UsageAsync(index.Id));
-            if (index.Throughput is { } throughput)
+            if (kind.HasOwnThroughput)
             {
                 writer.WriteEnum("IndexStatus", StatusOf(index, view));
-                WriteThroughput(writer, throughput, StatusOf(index, view));
+                WriteThroughput(writer, index.Throughput!, StatusOf(index, view));
                 // In the answer that adds the index, DynamoDB has not begun to fill it.
                 if (index.IsBackfilling) writer.WriteBoolean("Backfilling", view.Before is null || view.Before.FindIndex(index.Name) is not null);
             }

@@ -3,14 +3,14 @@ using Stator.Engine.Access;
 namespace Stator.Engine.Writes;
 
 /// <summary>Runs one client action by itself: asks leave for it, takes it through the write path and reports its cost.</summary>
-internal sealed class ActionRunner(WritePath writes, TrafficGate traffic)
+internal sealed class ActionRunner(WritePath writes, AccessGate gate)
 {
     /// <summary>False if the action's condition does not hold.</summary>
     public async ValueTask<bool> TryRunAsync(ItemAction action)
     {
-        traffic.Admit(action.Access);
+        gate.RequireUnthrottled(action.Access);
         bool applied = await writes.WriteAsync([action.Write], _ => action.TryApply());
-        traffic.Served(action.Access, action.Capacity);
+        gate.Served(action.Access, action.Capacity);
         return applied;
     }
 }

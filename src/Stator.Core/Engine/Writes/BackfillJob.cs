@@ -18,9 +18,7 @@ internal sealed class BackfillJob(IStore store, Catalog catalog, WritePath write
     public TableDefinition AddIndex(TableDefinition table, IndexDefinition index, CatalogChange change)
     {
         index = index with { Id = Spaces.New(), IsBackfilling = true };
-        string id = $"{(long)index.Id}";
-        Start(change.Commit, id, new BackfillProgress(table.Region, table.Name, index.Id));
-        change.JobsToRunBriefly.Add(KeyOf(id));
+        change.StartPromptly(this, index.Id, new BackfillProgress(table.Region, table.Name, index.Id));
         return table with { Indexes = table.Indexes.Add(index) };
     }
 
@@ -34,7 +32,7 @@ internal sealed class BackfillJob(IStore store, Catalog catalog, WritePath write
             KeyRange items = KeyRange.Of(table.Definition.Id);
             if (await store.ReadBatchAsync(progress.After is null ? items : items.After(progress.After)) is [.., StoreEntry last] batch)
             {
-                ItemWrite[] backfills = [.. batch.Select(item => new ItemWrite(table, item.Key))];
+                LockedItem[] backfills = [.. batch.Select(item => new LockedItem(table, item.Key))];
                 await writes.WriteAsync([.. backfills], commit =>
                 {
                     Array.ForEach(backfills, write => write.Backfill());
@@ -51,7 +49,7 @@ internal sealed class BackfillJob(IStore store, Catalog catalog, WritePath write
             TableDefinition? definition = await change.FindAsync(address);
             if (definition?.Indexes.FirstOrDefault(index => index.Id == progress.Index) is { } index)
             {
-                change.Save(definition.WithIndex(index with { IsBackfilling = false }));
+                await change.SaveAsync(definition.WithIndex(index with { IsBackfilling = false }));
             }
             return TimeSpan.Zero;
         });

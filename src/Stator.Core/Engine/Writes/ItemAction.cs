@@ -34,13 +34,13 @@ internal sealed class ItemAction
     public ItemAction(ActionKind kind, Table table, Item itemOrKey, Clauses clauses)
     {
         (Kind, _itemOrKey, _clauses) = (kind, itemOrKey, clauses);
-        Write = new ItemWrite(table, kind == ActionKind.Put ? table.StoreKeyOfItem(itemOrKey) : table.StoreKeyOf(itemOrKey));
+        Write = new LockedItem(table, kind == ActionKind.Put ? table.StoreKeyOfItem(itemOrKey) : table.StoreKeyOf(itemOrKey));
         if (kind == ActionKind.Put) ValidatePut(table, itemOrKey);
         else if (clauses.Update is { } update) ValidateUpdate(table, update);
         table.RequireScalarKeys(clauses.EnteredAttributes);
     }
 
-    public ItemWrite Write { get; }
+    public LockedItem Write { get; }
 
     public ActionKind Kind { get; }
 
@@ -49,7 +49,7 @@ internal sealed class ItemAction
     /// <summary>The item to send with the error for a failed condition.</summary>
     public Item? ItemForFailure => ReturnsOldOnFailure ? Write.OldItem : null;
 
-    public Access Access => new(AccessKind.Write, Write.Table, Key: Write.NewItem ?? (Write.Table.Indexes.IsEmpty ? null : Write.OldItem) ?? _itemOrKey);
+    public TableAccess Access => new(AccessKind.Write, Write.Table, Key: Write.NewItem ?? (Write.Table.Indexes.IsEmpty ? null : Write.OldItem) ?? _itemOrKey);
 
     /// <summary>What the action cost. One that was refused is billed for the item that it looked at.</summary>
     public ConsumedCapacity Capacity => Write.Capacity.TableUnits > 0

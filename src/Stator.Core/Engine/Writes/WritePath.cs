@@ -17,7 +17,7 @@ internal sealed class WritePath(IStore store, ItemReader reader, WriteStager sta
     private readonly KeyLocks _locks = new();
 
     /// <summary>Makes one atomic write, and says whether <paramref name="decide"/> let it go ahead.</summary>
-    /// <param name="keys">Distinct keys: an <see cref="ItemWrite"/> for each item, and any others to lock and read.</param>
+    /// <param name="keys">Distinct keys: an <see cref="LockedItem"/> for each item, and any others to lock and read.</param>
     /// <param name="decide">
     /// Looks at the loaded keys and sets the intent of each item, or returns false to write nothing. It may add to the commit.
     /// It is called again if another server changes one of the keys, so it must have no other effect.
@@ -43,14 +43,14 @@ internal sealed class WritePath(IStore store, ItemReader reader, WriteStager sta
             }
             else
             {
-                if (!store.HasDoubtfulCommits) return false;
+                if (!store.Traits.HasDoubtfulCommits) return false;
                 commit = Commit.Expecting([.. tables.Select(table => table.Version), .. keys.Select(key => new KeyValue(key.Key, key.Stored))]);
             }
-            bool needsCommit = commit.HasChanges || store.HasDoubtfulCommits;
+            bool needsCommit = commit.HasChanges || store.Traits.HasDoubtfulCommits;
             if (!needsCommit || (await store.CommitAsync(commit)).Applied) return goesAhead;
 
             // On a shared store the next read checks the versions. A trip to do it here would keep the loser of a race losing.
-            if (!store.IsShared) await reader.ReadWithVersionsAsync([], tables);
+            if (!store.Traits.MayChangeUnseen) await reader.ReadWithVersionsAsync([], tables);
             if (!await store.AllHoldAsync(commit.Preconditions[..callersPreconditions])) throw new StaleReadException();
             await Contention.BackOffAsync(attempt);
         }
@@ -61,7 +61,7 @@ internal sealed class WritePath(IStore store, ItemReader reader, WriteStager sta
         List<Table> tables = new(capacity: 1);
         foreach (LockedKey key in keys)
         {
-            if (key is ItemWrite write && !tables.Contains(write.Table)) tables.Add(write.Table);
+            if (key is LockedItem write && !tables.Contains(write.Table)) tables.Add(write.Table);
         }
         return tables;
     }
@@ -71,8 +71,8 @@ internal sealed class WritePath(IStore store, ItemReader reader, WriteStager sta
     /// <summary>The backfill may or may not have reached an item, and an index's counts stay true only if the write knows which.</summary>
     private async ValueTask FindMissingEntriesAsync(LockedKey[] keys, Commit commit)
     {
-        List<(ItemWrite Write, TableIndex Index, byte[] Key)> entries = [];
-        foreach (ItemWrite write in keys.OfType<ItemWrite>())
+        List<(LockedItem Write, TableIndex Index, byte[] Key)> entries = [];
+        foreach (LockedItem write in keys.OfType<LockedItem>())
         {
             foreach (TableIndex index in write.Table.Indexes)
             {
@@ -85,14 +85,18 @@ internal sealed class WritePath(IStore store, ItemReader reader, WriteStager sta
         {
             if (stored[i] is null) (entries[i].Write.IndexesWithoutEntry ??= []).Add(entries[i].Index);
         }
-        foreach (((ItemWrite write, _, byte[] key), byte[]? value) in entries.Zip(stored))
+        foreach (((LockedItem write, _, byte[] key), byte[]? value) in entries.Zip(stored))
         {
             if (NeedsPreconditions(write)) commit.Expect(key, value);
         }
     }
 
     /// <summary>A backfill relies on nothing of an item that lacks no entry. If it did, one hot item could hold it up for ever.</summary>
-    private bool NeedsPreconditions(LockedKey key) => store.IsShared && key is not ItemWrite { Intent: WriteIntent.Backfill, IndexesWithoutEntry: null };
+    private bool NeedsPreconditions(LockedKey key)
+    {
+        bool isIdleBackfill = key is LockedItem { Intent: WriteIntent.Backfill, IndexesWithoutEntry: null };
+        return store.Traits.MayChangeUnseen && !isIdleBackfill;
+    }
 
     private void Stage(LockedKey[] keys, List<Table> tables, Commit commit)
     {
@@ -101,7 +105,7 @@ internal sealed class WritePath(IStore store, ItemReader reader, WriteStager sta
         foreach (LockedKey key in keys)
         {
             if (NeedsPreconditions(key)) commit.Expect(key.Key, key.Stored);
-            if (key is ItemWrite write) stager.Stage(write, commit, now);
+            if (key is LockedItem write) stager.Stage(write, commit, now);
         }
     }
 }

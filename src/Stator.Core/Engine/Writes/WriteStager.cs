@@ -12,19 +12,19 @@ internal sealed class WriteStager(bool encrypts)
 {
     private IWriteObserver[] _observers = [];
 
-    public void Add(IWriteObserver observer) => _observers = [.. _observers, observer];
+    public void Install(IEnumerable<IWriteObserver> observers) => _observers = [.. observers];
 
     /// <param name="now">A <see cref="Timestamp"/>.</param>
-    public void Stage(ItemWrite write, Commit commit, long now)
+    public void Stage(LockedItem write, Commit commit, long now)
     {
         int oldSize = ItemRecord.SizeOf(write.Stored);
         write.Capacity.Add(null, ConsumedCapacity.WriteUnits(Math.Max(oldSize, write.NewItem?.Size ?? 0)));
         if (write.Intent == WriteIntent.Backfill) StageBackfill(write, commit);
         if (write.Intent is not (WriteIntent.Put or WriteIntent.Delete)) return;
 
-        long oldTime = write.Stored is null ? 0 : new ItemRecord(write.Stored).Stamp.Time;
-        WriteStamp stamp = write.Stamp ??= new WriteStamp(Math.Max(now, oldTime + 1), write.Table.Definition.Id);
-        byte[]? record = write.NewItem is null ? null : Labelled(write, ItemRecord.Encode(write.NewItem, stamp));
+        long oldTime = write.Stored is null ? 0 : new ItemRecord(write.Stored).Origin.Time;
+        WriteOrigin origin = write.Origin ??= new WriteOrigin(Math.Max(now, oldTime + 1), write.Table.Definition.Id);
+        byte[]? record = write.NewItem is null ? null : Labelled(write, ItemRecord.Encode(write.NewItem, origin));
 
         if (HoldSameItem(write.Stored, record))
         {
@@ -37,7 +37,7 @@ internal sealed class WriteStager(bool encrypts)
         foreach (TableIndex index in write.Table.Indexes) StageIndex(write, index, record, commit);
         if (write.Table.Definition is { LogReaders.IsEmpty: false, Log: LogDefinition log, Version: long version })
         {
-            Change change = new(write.Cause, version, stamp, write.Key, write.Stored, record);
+            Change change = new(write.Cause, version, origin, write.Key, write.Stored, record);
             commit.Append(log.Shard(log.ShardOf(write.Key)), Labelled(write, change.Encode()), now);
         }
     }
@@ -55,7 +55,7 @@ internal sealed class WriteStager(bool encrypts)
     }
 
     /// <remarks>Moving an entry costs a delete and a put, changing it in place one write, and leaving it as it is nothing.</remarks>
-    private void StageIndex(ItemWrite write, TableIndex index, byte[]? itemRecord, Commit commit)
+    private void StageIndex(LockedItem write, TableIndex index, byte[]? itemRecord, Commit commit)
     {
         byte[]? oldKey = write.IndexesWithoutEntry?.Contains(index) == true ? null : index.EntryKeyOf(write.OldItem);
         byte[]? newKey = index.EntryKeyOf(write.NewItem);
@@ -70,25 +70,25 @@ internal sealed class WriteStager(bool encrypts)
 
         Item newEntry = index.Project(write.NewItem!);
         if (newEntry.Equals(oldEntry)) return;
-        StageRecord(commit, newKey, oldEntry?.Size, index.ProjectsAll ? itemRecord : Labelled(write, ItemRecord.Encode(newEntry, write.Stamp!.Value)));
+        StageRecord(commit, newKey, oldEntry?.Size, index.ProjectsAll ? itemRecord : Labelled(write, ItemRecord.Encode(newEntry, write.Origin!.Value)));
         write.Capacity.Add(index, ConsumedCapacity.WriteUnits(Math.Max(oldEntry?.Size ?? 0, newEntry.Size)));
     }
 
-    private void StageBackfill(ItemWrite write, Commit commit)
+    private void StageBackfill(LockedItem write, Commit commit)
     {
         foreach (TableIndex index in write.IndexesWithoutEntry ?? [])
         {
-            byte[] entry = ItemRecord.Encode(index.Project(write.OldItem!), new ItemRecord(write.Stored).Stamp);
+            byte[] entry = ItemRecord.Encode(index.Project(write.OldItem!), new ItemRecord(write.Stored).Origin);
             StageRecord(commit, index.EntryKeyOf(write.OldItem)!, oldSize: null, Labelled(write, entry));
         }
     }
 
     /// <summary>A value that holds some of the write's item, labelled for encryption if its table is encrypted.</summary>
-    public byte[] Labelled(ItemWrite write, byte[] value) => KeyOf(write.Table.Definition) is { } key ? Confidential.Label(value, key) : value;
+    public byte[] Labelled(LockedItem write, byte[] value) => KeyIdOf(write.Table.Definition) is { } key ? Confidential.Label(value, key) : value;
 
     /// <summary>The id to label the table's items with, if they are to be encrypted.</summary>
     /// <exception cref="StoreException">Another server has encrypted the table, and would refuse what this one wrote without a key.</exception>
-    public Space? KeyOf(TableDefinition table)
+    public Space? KeyIdOf(TableDefinition table)
     {
         if (table.Sealing is not null) RequireKey();
         return encrypts && table.KmsKeyArn is not null ? table.Id : null;

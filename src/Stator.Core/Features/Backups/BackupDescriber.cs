@@ -45,8 +45,7 @@ internal static class BackupDescriber
         });
         writer.WriteStructure("SourceTableFeatureDetails", () =>
         {
-            WriteIndexes(writer, "LocalSecondaryIndexes", [.. table.Indexes.Where(index => !index.IsGlobal)]);
-            WriteIndexes(writer, "GlobalSecondaryIndexes", [.. table.GlobalIndexes]);
+            foreach (IndexKind kind in IndexKind.All) WriteIndexes(writer, kind.ListName, [.. table.IndexesOf(kind)]);
             TableStreams.WriteSpecification(writer, "StreamDescription", table);
             if (ExpirySetting.Stored.Of(table) is not null) ExpirySetting.WriteDescription(writer, table);
             TableDescriber.WriteEncryption(writer, table.KmsKeyArn);

@@ -7,17 +7,16 @@ using Stator.Storage;
 namespace Stator.Features.Backups;
 
 /// <summary>Copies a snapshot into a backup's space.</summary>
-internal sealed class BackupJob(IStore store, Catalog catalog, Snapshots snapshots, ResourceShelf<Backup> backups, WriteStager stager)
+internal sealed class BackupJob(IStore store, Catalog catalog, Snapshots snapshots, ResourceRepository<Backup> backups, WriteStager stager)
     : Job<BackupProgress>("backup", BackupJson.Default.BackupProgress)
 {
     /// <summary>Starts a backup of the table as it is when the change applies.</summary>
     public async ValueTask<Backup> BeginAsync(CatalogChange change, TableDefinition table, string name)
     {
-        Backup backup = new(backups.NewArn(table, change.Now), name, BackupStatus.Creating, change.Now, Spaces.New(), table);
+        Backup backup = new(backups.NewArn(table, change.Now), name, BackupStatus.Creating, change.Now, change.NewCopyOf(table), table);
         backups.Save(change.Commit, backup);
-        if (table.KmsKeyArn is not null) change.EncryptedCopies.Add(backup.Items);
         Snapshot snapshot = await Snapshots.OpenAsync(change, table, instant: null);
-        this.StartPromptly(change, backup.Items, new BackupProgress(backup.Arn, backup.Items, snapshot, stager.KeyOf(table)));
+        change.StartPromptly(this, backup.Items, new BackupProgress(backup.Arn, backup.Items, snapshot, stager.KeyIdOf(table)));
         return backup;
     }
 

@@ -14,6 +14,6 @@ internal static class BackupSources
 
     /// <param name="region">Null if the backup may be of any region.</param>
     /// <exception cref="ApiException">The text is no backup's ARN, or there is no such backup.</exception>
-    public static async ValueTask<Backup> BackupAsync(this ResourceShelf<Backup> backups, string arn, string? region, CatalogChange? change = null) =>
+    public static async ValueTask<Backup> BackupAsync(this ResourceRepository<Backup> backups, string arn, string? region, CatalogChange? change = null) =>
         await backups.FindAsync(arn, region, change) ?? throw (backups.ParseArn(arn) is null ? BackupErrors.BadArn() : BackupErrors.NotFound(arn));
 }

@@ -4,19 +4,21 @@ using Stator.Storage;
 
 namespace Stator.Features.Backups;
 
-internal static class BackupsFeature
+/// <summary>On-demand backups, point-in-time recovery, and restores from either.</summary>
+internal sealed class BackupsFeature : Feature
 {
-    public static void AddTo(EngineParts engine)
+    public BackupsFeature(EngineParts engine)
     {
-        ResourceShelf<Backup> backups = new(engine.Store, engine.Time, Space.Backups, "backup", BackupJson.Default.Backup);
+        ResourceRepository<Backup> backups = new(engine.Store, engine.Time, Space.Backups, "backup", BackupJson.Default.Backup);
         Snapshots snapshots = new(engine.Store, engine.Time);
         BackupJob backup = new(engine.Store, engine.Catalog, snapshots, backups, engine.Stager);
         RestoreJob restore = new(engine.Catalog, engine.Writes, snapshots);
-        engine.Jobs.Add(backup);
-        engine.Jobs.Add(restore);
-        engine.Jobs.Add(new ResourceSweeper<Backup>(backups, engine.Catalog, (expired, change) => SharedSpaces.ReleaseAsync(change, expired.Items)));
-        engine.TableFeatures.AddRange(restore, new DeletedTableItems(backups));
-        engine.Operations.AddRange(
+        Jobs = [backup, restore];
+        PeriodicTasks = [new ResourceSweeper<Backup>(backups, engine.Catalog, (expired, change) => SharedSpaces.ReleaseAsync(change, expired.Items))];
+        TableHooks = [new DeletedTableItems(backups)];
+        TableDescriptionParts = [restore];
+        Operations =
+        [
             new CreateBackup(engine.Catalog, backup, engine.Store),
             new DescribeBackup(backups, engine.Store),
             new DeleteBackup(engine.Catalog, backups, engine.Store),
@@ -24,6 +26,7 @@ internal static class BackupsFeature
             new RestoreTableFromBackup(engine.Catalog, backups, restore, engine.Describer),
             new UpdateContinuousBackups(engine.Catalog),
             new DescribeContinuousBackups(engine.Catalog, engine.Time),
-            new RestoreTableToPointInTime(engine.Catalog, restore, engine.Describer));
+            new RestoreTableToPointInTime(engine.Catalog, restore, engine.Describer),
+        ];
     }
 }

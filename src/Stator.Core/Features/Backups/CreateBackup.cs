@@ -1,3 +1,4 @@
+using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Tables;
 using Stator.Model;
@@ -6,11 +7,14 @@ using Stator.Storage;
 
 namespace Stator.Features.Backups;
 
-internal sealed class CreateBackup(Catalog catalog, BackupJob job, IStore store) : Operation<CreateBackup.Request>(nameof(CreateBackup))
+internal sealed class CreateBackup(Catalog catalog, BackupJob job, IStore store)
+    : Operation<CreateBackup.Request>(nameof(CreateBackup), OperationKind.Write)
 {
     internal sealed record Request(string TableName, string BackupName);
 
     protected override Request Read(Member body) => new(body.RequiredTableName(), body["BackupName"].Required().Name()!);
+
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) => [AccessTo(request.TableName)];
 
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {

@@ -1,3 +1,4 @@
+using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Repositories;
 using Stator.Engine.Tables;
@@ -7,9 +8,12 @@ using Stator.Storage;
 
 namespace Stator.Features.Backups;
 
-internal sealed class DeleteBackup(Catalog catalog, ResourceShelf<Backup> backups, IStore store) : Operation<string>(nameof(DeleteBackup))
+internal sealed class DeleteBackup(Catalog catalog, ResourceRepository<Backup> backups, IStore store)
+    : Operation<string>(nameof(DeleteBackup), OperationKind.Write)
 {
     protected override string Read(Member body) => body["BackupArn"].Required().Arn()!;
+
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(string arn) => [AccessTo(arn)];
 
     protected override async ValueTask HandleAsync(string arn, ApiCall call)
     {

@@ -5,9 +5,9 @@ namespace Stator.Features.Backups;
 
 /// <summary>Decides what becomes of a deleted table's items: a SYSTEM backup takes them over, or running snapshots finish with them.</summary>
 /// <remarks>No write can reach the space once the table has gone, so it serves as a backup without being copied.</remarks>
-internal sealed class DeletedTableItems(ResourceShelf<Backup> backups) : ITableFeature
+internal sealed class DeletedTableItems(ResourceRepository<Backup> backups) : ITableHook
 {
-    public async ValueTask OnDeletingAsync(TableDefinition table, CatalogChange change)
+    public async ValueTask OnRemovingAsync(TableDefinition table, CatalogChange change)
     {
         change.Commit.DroppedSpaces.Remove(table.Id);
         if (RecoverySetting.Stored.Of(table) is null)

@@ -1,3 +1,4 @@
+using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Repositories;
 using Stator.Protocol;
@@ -5,9 +6,12 @@ using Stator.Storage;
 
 namespace Stator.Features.Backups;
 
-internal sealed class DescribeBackup(ResourceShelf<Backup> backups, IStore store) : Operation<string>(nameof(DescribeBackup))
+internal sealed class DescribeBackup(ResourceRepository<Backup> backups, IStore store)
+    : Operation<string>(nameof(DescribeBackup), OperationKind.Read)
 {
     protected override string Read(Member body) => body["BackupArn"].Required().Arn()!;
+
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(string arn) => [AccessTo(arn)];
 
     protected override async ValueTask HandleAsync(string arn, ApiCall call)
     {

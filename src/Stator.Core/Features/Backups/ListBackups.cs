@@ -1,3 +1,4 @@
+using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Repositories;
 using Stator.Engine.Tables;
@@ -7,7 +8,8 @@ using Stator.Storage;
 
 namespace Stator.Features.Backups;
 
-internal sealed class ListBackups(ResourceShelf<Backup> backups, IStore store) : Operation<ListBackups.Request>(nameof(ListBackups))
+internal sealed class ListBackups(ResourceRepository<Backup> backups, IStore store)
+    : Operation<ListBackups.Request>(nameof(ListBackups), OperationKind.Read)
 {
     private const int MaxBackups = 100;
 
@@ -38,6 +40,8 @@ internal sealed class ListBackups(ResourceShelf<Backup> backups, IStore store) :
         if (request.From > request.Before) body.Faults.Add(BackupErrors.TimeRangeReversed());
         return request;
     }
+
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) => [AccessTo(resource: null)];
 
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {

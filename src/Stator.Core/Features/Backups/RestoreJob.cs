@@ -11,7 +11,7 @@ namespace Stator.Features.Backups;
 /// <summary>Fills a new table from a snapshot, and describes where a restored table came from.</summary>
 /// <remarks>The items take the write path, which builds the indexes as it goes. The table cannot be changed or deleted meanwhile.</remarks>
 internal sealed class RestoreJob(Catalog catalog, WritePath writes, Snapshots snapshots)
-    : Job<RestoreProgress>("restore", BackupJson.Default.RestoreProgress), ITableFeature
+    : Job<RestoreProgress>("restore", BackupJson.Default.RestoreProgress), ITableDescriptionPart
 {
     private static readonly TableSetting<RestoreSummary> Summary = new("restore", BackupJson.Default.RestoreSummary);
 
@@ -31,8 +31,8 @@ internal sealed class RestoreJob(Catalog catalog, WritePath writes, Snapshots sn
             Class = source.Class,
             KmsKeyArn = target.Encryption is { } encryption ? encryption.KeyArnIn(region) : source.KmsKeyArn,
         };
-        this.StartPromptly(change, table.Id, new RestoreProgress(region, table.Name, table.Id, snapshot));
-        return change.Save(Summary.With(table, summary));
+        change.StartPromptly(this, table.Id, new RestoreProgress(region, table.Name, table.Id, snapshot));
+        return await change.SaveAsync(Summary.With(table, summary));
     }
 
     public ValueTask DescribeAsync(TableView view, Utf8JsonWriter description)
@@ -69,23 +69,25 @@ internal sealed class RestoreJob(Catalog catalog, WritePath writes, Snapshots sn
             return TimeSpan.Zero;
         }
 
-        return await EndAsync(step, (filled, change) => change.Save(filled with { IsFilling = false }));
+        return await EndAsync(step, filled => filled with { IsFilling = false });
     }
 
     protected override async ValueTask<bool> TryAbandonAsync(JobStep<RestoreProgress> step, string cause)
     {
-        await EndAsync(step, (table, change) => change.Save(table with { FillFailure = cause }));
+        await EndAsync(step, table => table with { FillFailure = cause });
         return true;
     }
 
-    private ValueTask<TimeSpan> EndAsync(JobStep<RestoreProgress> step, Action<TableDefinition, CatalogChange> conclude) => catalog.ChangeAsync(async change =>
-    {
-        RestoreProgress progress = step.State;
-        step.Finish(change.Commit);
-        await Snapshots.CloseAsync(change, progress.Source);
-        if (await change.FindAsync(new TableAddress(progress.Region, progress.Table)) is { } table && table.Id == progress.Items) conclude(table, change);
-        return TimeSpan.Zero;
-    });
+    private ValueTask<TimeSpan> EndAsync(JobStep<RestoreProgress> step, Func<TableDefinition, TableDefinition> conclude) =>
+        catalog.ChangeAsync(async change =>
+        {
+            RestoreProgress progress = step.State;
+            step.Finish(change.Commit);
+            await Snapshots.CloseAsync(change, progress.Source);
+            TableDefinition? table = await change.FindAsync(new TableAddress(progress.Region, progress.Table));
+            if (table?.Id == progress.Items) await change.SaveAsync(conclude(table));
+            return TimeSpan.Zero;
+        });
 }
 
 /// <param name="Items">The id of the table that is being filled.</param>

@@ -1,3 +1,4 @@
+using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Repositories;
 using Stator.Engine.Tables;
@@ -6,12 +7,15 @@ using Stator.Protocol;
 
 namespace Stator.Features.Backups;
 
-internal sealed class RestoreTableFromBackup(Catalog catalog, ResourceShelf<Backup> backups, RestoreJob job, TableDescriber describer)
-    : Operation<RestoreTableFromBackup.Request>(nameof(RestoreTableFromBackup))
+internal sealed class RestoreTableFromBackup(Catalog catalog, ResourceRepository<Backup> backups, RestoreJob job, TableDescriber describer)
+    : Operation<RestoreTableFromBackup.Request>(nameof(RestoreTableFromBackup), OperationKind.Write)
 {
     internal sealed record Request(RestoreTarget Target, string BackupArn);
 
     protected override Request Read(Member body) => new(RestoreTarget.Read(body), body["BackupArn"].Required().Arn()!);
+
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) =>
+        [AccessTo(request.BackupArn), AccessTo(request.Target.Name)];
 
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {

@@ -1,3 +1,4 @@
+using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Tables;
 using Stator.Model;
@@ -6,7 +7,7 @@ using Stator.Protocol;
 namespace Stator.Features.Backups;
 
 internal sealed class RestoreTableToPointInTime(Catalog catalog, RestoreJob job, TableDescriber describer)
-    : Operation<RestoreTableToPointInTime.Request>(nameof(RestoreTableToPointInTime))
+    : Operation<RestoreTableToPointInTime.Request>(nameof(RestoreTableToPointInTime), OperationKind.Write)
 {
     /// <param name="Source">A table's name or ARN.</param>
     /// <param name="Time">Null for the latest.</param>
@@ -17,10 +18,14 @@ internal sealed class RestoreTableToPointInTime(Catalog catalog, RestoreJob job,
         (string? arn, string? name) = (body["SourceTableArn"].TableName(), body["SourceTableName"].Name());
         Request request = new((arn ?? name)!, RestoreTarget.Read(body), body["RestoreDateTime"].Instant());
         bool wantsLatest = body["UseLatestRestorableTime"].Boolean() ?? false;
-        if (arn is null == name is null) body.Faults.Add(BackupErrors.NotExactlyOneOf("SourceTableArn", "SourceTableName"));
-        if (wantsLatest == request.Time is not null) body.Faults.Add(BackupErrors.NotExactlyOneOf("RestoreDateTime", "UseLatestRestorableTime"));
+        (bool hasArn, bool hasName, bool hasTime) = (arn is not null, name is not null, request.Time is not null);
+        if (hasArn == hasName) body.Faults.Add(BackupErrors.NotExactlyOneOf("SourceTableArn", "SourceTableName"));
+        if (wantsLatest == hasTime) body.Faults.Add(BackupErrors.NotExactlyOneOf("RestoreDateTime", "UseLatestRestorableTime"));
         return request;
     }
+
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) =>
+        [AccessTo(request.Source), AccessTo(request.Target.Name)];
 
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {

@@ -34,7 +34,7 @@ internal sealed record RestoreTarget(
         Throughput throughput = Inheriting(Throughput, source.Throughput, mode).Create(mode);
         IndexDefinition[] indexes =
         [
-            .. LocalIndexes?.Select(index => Kept(index, source, mode)) ?? source.Indexes.Where(index => !index.IsGlobal),
+            .. LocalIndexes?.Select(index => Kept(index, source, mode)) ?? source.IndexesOf(IndexKind.Local),
             .. GlobalIndexes?.Select(index => Kept(index, source, mode)) ?? source.GlobalIndexes.Select(
                 index => index with { Throughput = Inheriting(ThroughputRequest.None, index.Throughput!, mode).Create(mode, index.Name) }),
         ];
@@ -50,7 +50,7 @@ internal sealed record RestoreTarget(
 
     private static IndexDefinition Kept(IndexRequest asked, TableDefinition source, BillingMode mode)
     {
-        if (source.FindIndex(asked.Name) is not { } original || original.IsGlobal != asked.Throughput is not null) throw BackupErrors.IndexIsNew(asked.Name);
+        if (source.FindIndex(asked.Name) is not { } original || original.Kind != asked.Kind) throw BackupErrors.IndexIsNew(asked.Name);
         if (asked.Throughput is not null) asked = asked with { Throughput = Inheriting(asked.Throughput, original.Throughput!, mode) };
 
         IndexDefinition index = asked.Resolve([.. source.KeyAttributes], source.Key, mode);

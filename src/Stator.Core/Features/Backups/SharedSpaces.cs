@@ -24,11 +24,11 @@ internal static class SharedSpaces
         else Save(change, space, furtherUsers - 1);
     }
 
-    private static byte[] KeyOf(Space space) => StoreKey.Of(Space.Backups, CountsHash, StoreKey.Of(space, 0, []).AsSpan(0, StoreKey.SpaceBytes));
+    private static byte[] StoreKeyOf(Space space) => StoreKey.Of(Space.Backups, CountsHash, StoreKey.Of(space, 0, []).AsSpan(0, StoreKey.SpaceBytes));
 
     private static async ValueTask<int> FurtherUsersAsync(CatalogChange change, Space space) =>
-        await change.ReadAsync(KeyOf(space)) is { } stored ? BackupJson.Default.Int32.Parse(stored) : 0;
+        await change.ReadAsync(StoreKeyOf(space)) is { } stored ? BackupJson.Default.Int32.Parse(stored) : 0;
 
     private static void Save(CatalogChange change, Space space, int furtherUsers) =>
-        change.Commit.Writes.Add(new KeyValue(KeyOf(space), furtherUsers == 0 ? null : BackupJson.Default.Int32.ToBytes(furtherUsers)));
+        change.Commit.Writes.Add(new KeyValue(StoreKeyOf(space), furtherUsers == 0 ? null : BackupJson.Default.Int32.ToBytes(furtherUsers)));
 }

@@ -13,7 +13,7 @@ namespace Stator.Features.Backups;
 /// </remarks>
 internal sealed class Snapshots(IStore store, TimeProvider time)
 {
-    /// <summary>Ours. A batch also ends at a megabyte.</summary>
+    /// <summary>Stator's own limit. A batch also ends at a megabyte.</summary>
     public const int BatchItems = 1000;
 
     /// <summary>Opens a snapshot of a table that was found through the change, and saves the table.</summary>
@@ -21,7 +21,7 @@ internal sealed class Snapshots(IStore store, TimeProvider time)
     public static async ValueTask<Snapshot> OpenAsync(CatalogChange change, TableDefinition table, DateTimeOffset? instant)
     {
         string reader = $"snapshot/{Guid.NewGuid():N}";
-        table = change.Save(table.StartLogging(change.Commit, reader, Timestamp.From(instant ?? change.Now)));
+        table = await change.SaveAsync(table.StartLogging(change.Commit, reader, Timestamp.From(instant ?? change.Now)));
 
         // What the snapshot leaves out must be stamped after its time, or an incremental export from that time would lack it too.
         change.Commit.Mark(table.Log, Timestamp.From(change.Now));
@@ -43,7 +43,7 @@ internal sealed class Snapshots(IStore store, TimeProvider time)
         if (snapshot.Rewind is not { } rewind) return;
         if (await change.FindAsync(new TableAddress(rewind.Region, rewind.Table)) is { } table && table.Id == snapshot.Items)
         {
-            change.Save(table.StopLogging(change.Commit, rewind.Reader, change.Now));
+            await change.SaveAsync(table.StopLogging(change.Commit, rewind.Reader, change.Now));
         }
         else
         {

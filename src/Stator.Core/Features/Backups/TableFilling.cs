@@ -11,7 +11,7 @@ internal static class TableFilling
     /// <param name="items">Distinct store keys, each with its item, or with null to delete it.</param>
     public static async ValueTask FillAsync(this WritePath writes, Table table, List<(byte[] Key, Item? Item)> items, Action<Commit> saveProgress)
     {
-        ItemWrite[] itemWrites = [.. items.Select(item => new ItemWrite(table, item.Key))];
+        LockedItem[] itemWrites = [.. items.Select(item => new LockedItem(table, item.Key))];
         await writes.WriteAsync([.. itemWrites], commit =>
         {
             for (int i = 0; i < itemWrites.Length; i++)

@@ -1,3 +1,4 @@
+using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Tables;
 using Stator.Model;
@@ -5,7 +6,8 @@ using Stator.Protocol;
 
 namespace Stator.Features.Backups;
 
-internal sealed class UpdateContinuousBackups(Catalog catalog) : Operation<UpdateContinuousBackups.Request>(nameof(UpdateContinuousBackups))
+internal sealed class UpdateContinuousBackups(Catalog catalog)
+    : Operation<UpdateContinuousBackups.Request>(nameof(UpdateContinuousBackups), OperationKind.Write)
 {
     internal sealed record Request(string TableName, Specification Wanted);
 
@@ -14,13 +16,15 @@ internal sealed class UpdateContinuousBackups(Catalog catalog) : Operation<Updat
     protected override Request Read(Member body) =>
         new(body.RequiredTableName(), body["PointInTimeRecoverySpecification"].Required().Structure(ReadSpecification)!);
 
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) => [AccessTo(request.TableName)];
+
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
         (TableDefinition updated, DateTimeOffset now) = await catalog.ChangeAsync(async change =>
         {
             TableDefinition table = await catalog.SourceTableAsync(TableAddress.Of(call, request.TableName), change);
             if (table.IsFilling) throw BackupErrors.ContinuousBackupsUnavailable(table.Name);
-            return (change.Save(request.Wanted.IsEnabled ? Enable(table, request.Wanted.Days, change) : Disable(table, change)), change.Now);
+            return (await change.SaveAsync(request.Wanted.IsEnabled ? Enable(table, request.Wanted.Days, change) : Disable(table, change)), change.Now);
         });
         RecoverySetting.WriteDescription(call.Response, updated, now);
     }

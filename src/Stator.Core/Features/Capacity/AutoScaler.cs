@@ -8,8 +8,8 @@ namespace Stator.Features.Capacity;
 
 /// <summary>Runs for as long as a table has scaling policies, and each minute moves its provisioned units towards their targets.</summary>
 /// <remarks>Once an unused table has nowhere left to go, the job rests until use or a change of the table signals it.</remarks>
-internal sealed class AutoScaler(IStore store, Catalog catalog, UsageMeter meter, IReadOnlyList<ITableFeature> features, TimeProvider time)
-    : Job<ScalingProgress>(JobKind, ScalingJson.Default.ScalingProgress), ITableFeature
+internal sealed class AutoScaler(IStore store, Catalog catalog, UsageMeter meter, TimeProvider time)
+    : Job<ScalingProgress>(JobKind, ScalingJson.Default.ScalingProgress), ITableHook
 {
     private const string JobKind = "scaling";
 
@@ -32,13 +32,15 @@ internal sealed class AutoScaler(IStore store, Catalog catalog, UsageMeter meter
     }
 
     /// <summary>A policy goes with its index, and all go when the table becomes on-demand.</summary>
-    public ValueTask<TableDefinition> OnUpdatingAsync(TableDefinition before, TableDefinition after, CatalogChange change) => new(WithPolicies(
-        after,
-        ScalingSetting.PoliciesOf(after).RemoveAll(
-            policy => after.BillingMode != BillingMode.Provisioned || CapacityTarget.ThroughputOf(after, policy.Target.Index) is null),
-        change));
+    public ValueTask<TableDefinition> OnUpdatingAsync(TableUpdate update, CatalogChange change)
+    {
+        TableDefinition table = update.After;
+        bool IsObsolete(ScalingPolicy policy) =>
+            table.BillingMode != BillingMode.Provisioned || CapacityTarget.ThroughputOf(table, policy.Target.Index) is null;
+        return new(WithPolicies(table, ScalingSetting.PoliciesOf(table).RemoveAll(IsObsolete), change));
+    }
 
-    public ValueTask OnDeletingAsync(TableDefinition table, CatalogChange change)
+    public ValueTask OnRemovingAsync(TableDefinition table, CatalogChange change)
     {
         WithPolicies(table, [], change);
         return ValueTask.CompletedTask;
@@ -61,8 +63,7 @@ internal sealed class AutoScaler(IStore store, Catalog catalog, UsageMeter meter
             step.Save(change.Commit, next);
             if (ReferenceEquals(table, before)) return Period;
 
-            foreach (ITableFeature feature in features) table = await feature.OnUpdatingAsync(before, table, change);
-            change.Save(table);
+            await change.SaveAsync(table);
             return Period;
         });
     }

@@ -3,22 +3,21 @@ using Stator.Engine;
 namespace Stator.Features.Capacity;
 
 /// <summary>What makes a table's capacity settings count: throttling, and auto scaling.</summary>
-internal static class CapacityFeature
+internal sealed class CapacityFeature : Feature
 {
-    public static void AddTo(EngineParts engine)
+    public CapacityFeature(EngineParts engine, bool throttles)
     {
-        if (engine.Options.EnforcesCapacity) engine.Traffic.Add(new Throttler(engine.Time));
+        Meter = new UsageMeter(engine.Store, engine.Catalog);
+        Scaler = new AutoScaler(engine.Store, engine.Catalog, Meter, engine.Time);
+        Throttler[] throttler = throttles ? [new Throttler(engine.Time)] : [];
+        AccessRules = throttler;
+        AccessObservers = [.. throttler, Meter];
+        TableHooks = [Scaler];
+        Jobs = [Scaler];
+        PeriodicTasks = [Meter];
     }
 
-    /// <summary>For global tables to call, since theirs are the only operations that set scaling policies.</summary>
-    public static (AutoScaler Scaler, UsageMeter Meter) AddScalingTo(EngineParts engine)
-    {
-        UsageMeter meter = new(engine.Store, engine.Catalog);
-        AutoScaler scaler = new(engine.Store, engine.Catalog, meter, engine.TableFeatures, engine.Time);
-        engine.Traffic.Add(meter);
-        engine.TableFeatures.Add(scaler);
-        engine.Jobs.Add(scaler);
-        engine.Jobs.Add(meter);
-        return (scaler, meter);
-    }
+    public UsageMeter Meter { get; }
+
+    public AutoScaler Scaler { get; }
 }

@@ -11,14 +11,14 @@ namespace Stator.Features.Capacity;
 /// Admitting an access takes a deposit, the least that it can cost, and the rest is charged once it is served. Without the deposit
 /// a whole batch, or any number of concurrent requests, would get in on one unit of credit.
 /// </remarks>
-internal sealed class Throttler(TimeProvider time) : ITrafficObserver
+internal sealed class Throttler(TimeProvider time) : IAccessRule, IAccessObserver
 {
-    /// <summary>Ours. Beyond it the balances are forgotten, as in a restart, which also sheds those of deleted tables.</summary>
+    /// <summary>Stator's own limit. Beyond it the balances are forgotten, as in a restart, which also sheds those of deleted tables.</summary>
     private const int MaxBuckets = 100_000;
 
     private readonly ConcurrentDictionary<(Space Resource, AccessKind Kind), CreditBucket> _buckets = [];
 
-    public ApiException? Throttle(in Access access)
+    public ApiException? Throttle(in TableAccess access)
     {
         (TableDefinition table, AccessKind kind) = (access.Table.Definition, access.Kind);
         IndexDefinition? paying = PayerOf(access.Index);
@@ -45,7 +45,7 @@ internal sealed class Throttler(TimeProvider time) : ITrafficObserver
         }
     }
 
-    public void OnServed(in Access access, ConsumedCapacity used)
+    public void OnServed(in TableAccess access, ConsumedCapacity used)
     {
         TableDefinition table = access.Table.Definition;
         Charge(table, PayerOf(access.Index), access.Kind, -DepositFor(access.Kind));
@@ -57,7 +57,7 @@ internal sealed class Throttler(TimeProvider time) : ITrafficObserver
         kind == AccessKind.Write ? ConsumedCapacity.WriteUnits(0) : ConsumedCapacity.ReadUnits(0, consistent: false);
 
     /// <summary>Null stands for the table, whose capacity a local index shares.</summary>
-    private static IndexDefinition? PayerOf(TableIndex? index) => index is { IsGlobal: true } ? index.Definition : null;
+    private static IndexDefinition? PayerOf(TableIndex? index) => index is { Kind.HasOwnThroughput: true } ? index.Definition : null;
 
     private static (CapacityLimit Limit, long Rate) LimitOf(TableDefinition table, IndexDefinition? index, AccessKind kind)
     {

@@ -10,7 +10,7 @@ internal sealed record MeasuredUse(CapacityTarget Target, double Units);
 
 /// <summary>Adds up the capacity used on the tables that have auto scaling.</summary>
 /// <remarks>Each server hands in its sums through the store, as a new key each time, so the servers never conflict.</remarks>
-internal sealed class UsageMeter(IStore store, Catalog catalog) : ITrafficObserver, IChore
+internal sealed class UsageMeter(IStore store, Catalog catalog) : IAccessObserver, IPeriodicTask
 {
     /// <summary>Short beside the minute that use is averaged over, so that little of it is counted in the wrong minute.</summary>
     private static readonly TimeSpan HandInPeriod = TimeSpan.FromSeconds(3);
@@ -23,14 +23,14 @@ internal sealed class UsageMeter(IStore store, Catalog catalog) : ITrafficObserv
 
     public bool RunsOnEveryServer => true;
 
-    public void OnServed(in Access access, ConsumedCapacity used)
+    public void OnServed(in TableAccess access, ConsumedCapacity used)
     {
         if (ScalingSetting.Stored.Of(access.Table.Definition) is not { } setting) return;
         (TableAddress table, AccessKind kind) = (TableAddress.Of(access.Table.Definition), access.Kind);
         lock (_lock)
         {
             Add(null, used.TableUnits);
-            foreach ((TableIndex index, double units) in used.IndexUnits) Add(index.IsGlobal ? index.Name : null, units);
+            foreach ((TableIndex index, double units) in used.IndexUnits) Add(index.Kind.HasOwnThroughput ? index.Name : null, units);
         }
 
         void Add(string? index, double units) =>

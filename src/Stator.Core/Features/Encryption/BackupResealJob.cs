@@ -20,7 +20,7 @@ internal sealed class BackupResealJob(EncryptingStore store, Catalog catalog, Re
         {
             string id = $"{(long)backup.Items}";
             SealPolicy policy = await store.Policies.ReadAsync(backup.Items, change);
-            if (policy.Rule == SealRule.Sealed || await change.ReadAsync(KeyOf(id)) is not null) return false;
+            if (policy.Rule == SealRule.Sealed || await change.ReadAsync(StoreKeyOf(id)) is not null) return false;
             store.Policies.Save(change.Commit, policy.With(SealRule.Sealing));
             Start(change.Commit, id, new BackupResealProgress(description.Key, backup.Items));
             return true;

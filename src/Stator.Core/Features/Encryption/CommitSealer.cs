@@ -53,7 +53,7 @@ internal sealed class CommitSealer(SealPolicies policies, ThreadLocal<ValueCiphe
     /// <remarks>An appended entry cannot be expected, since its label leaves out its earliest stamp. Only resealing needs to.</remarks>
     private KeyValue AsItWasStored(KeyValue expected)
     {
-        if (!IsGoverned(expected.Key, expected.Value) || Confidential.KeyOf(expected.Value) is not { } id) return expected;
+        if (!IsGoverned(expected.Key, expected.Value) || Confidential.KeyIdOf(expected.Value) is not { } id) return expected;
         ReadOnlySpan<byte> content = Confidential.ContentOf(expected.Value);
         ValueCipher cipher = ciphers.Value!;
         return expected with { Value = SealPolicy.IsKeyId(id) ? cipher.Seal(content, id, expected.Key) : cipher.SealUnbound(content, id) };

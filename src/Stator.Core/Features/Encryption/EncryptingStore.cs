@@ -31,18 +31,14 @@ internal sealed class EncryptingStore : IStore
     /// <summary>This thread's, so it must not be kept across an await.</summary>
     public ValueCipher Cipher => _ciphers.Value!;
 
-    public bool IsShared => Inner.IsShared;
-
-    public bool HasDoubtfulCommits => Inner.HasDoubtfulCommits;
-
-    public int LogShardCount => Inner.LogShardCount;
+    public StoreTraits Traits => Inner.Traits;
 
     public async ValueTask<byte[]?> GetAsync(byte[] key)
     {
         byte[]? value = await Inner.GetAsync(key);
 
         // A table's policies change with its definition, and a server reads a changed definition before it serves the table again.
-        if (IsShared && StoreKey.SpaceOf(key) == Space.Tables) Policies.Doubt();
+        if (Traits.MayChangeUnseen && StoreKey.SpaceOf(key) == Space.Tables) Policies.Doubt();
         return TryOpenByCache(key, value, out byte[]? opened) ? opened ?? value : (await ReadWithPoliciesAsync([key]))[0];
     }
 
@@ -151,7 +147,7 @@ internal sealed class EncryptingStore : IStore
     {
         opened = null;
         if (!policy.Admits(value)) return false;
-        return Confidential.KeyOf(value) is null || (opened = Cipher.Open(value, key)) is not null;
+        return Confidential.KeyIdOf(value) is null || (opened = Cipher.Open(value, key)) is not null;
     }
 
     private bool TryOpenByCache(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value, out byte[]? opened)

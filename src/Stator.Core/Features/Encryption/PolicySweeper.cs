@@ -12,7 +12,7 @@ namespace Stator.Features.Encryption;
 /// would then look forged. The policies are listed before their users, and none is stored before its user, so no user is missed.
 /// </remarks>
 /// <param name="store">The store beneath the encryption.</param>
-internal sealed class PolicySweeper(IStore store, Catalog catalog) : IChore
+internal sealed class PolicySweeper(IStore store, Catalog catalog) : IPeriodicTask
 {
     private const int PoliciesPerRun = 4096;
 
@@ -35,7 +35,7 @@ internal sealed class PolicySweeper(IStore store, Catalog catalog) : IChore
         foreach (Space space in unused)
         {
             bool isHeldLog = await HasAnyAsync(KeyRange.StartingWith(StoreKey.About(Space.LogHolds, space)));
-            if (!isHeldLog && !await HasAnyAsync(KeyRange.Of(space))) commit.Delete(SealPolicy.KeyOf(space));
+            if (!isHeldLog && !await HasAnyAsync(KeyRange.Of(space))) commit.Delete(SealPolicy.StoreKeyOf(space));
         }
         if (commit.HasChanges) await store.CommitAsync(commit);
         _rest = All.After(last.Key);

@@ -60,7 +60,7 @@ internal sealed class ResealJob(EncryptingStore store, Catalog catalog, Resealer
             step.Finish(change.Commit);
             if (await change.FindAsync(address) is { } done && done.Id == progress.Id)
             {
-                change.Save(done with { Sealing = done.Sealing == Sealing.Sealing ? Sealing.Sealed : null });
+                await change.SaveAsync(done with { Sealing = done.Sealing == Sealing.Sealing ? Sealing.Sealed : null });
             }
             return TimeSpan.Zero;
         });
@@ -97,7 +97,7 @@ internal sealed class ResealJob(EncryptingStore store, Catalog catalog, Resealer
     {
         TableDefinition? current = await change.FindAsync(TableAddress.Of(table.Definition));
         bool isUnchanged = current?.Id == table.Definition.Id && current.Version == table.Definition.Version;
-        return isUnchanged ? change.Save(await StartForAsync(current!, change)) : null;
+        return isUnchanged ? await change.SaveAsync(await StartForAsync(current!, change)) : null;
     });
 }
 

@@ -55,7 +55,7 @@ internal sealed class Resealer(EncryptingStore store)
         // Under format 1, a server without the key that took over a backup stored its records with their labels.
         bool isLabelledPlain = seals && entry.Value is [Confidential.Open, ..];
         ReadOnlySpan<byte> content = Confidential.ContentOf(isLabelledPlain ? entry.Value : store.Open(entry.Key, entry.Value, policy));
-        bool isAsWanted = seals ? entry.Value[0] is Confidential.Sealed or Confidential.SealedAppend : Confidential.KeyOf(entry.Value) is null;
+        bool isAsWanted = seals ? entry.Value[0] is Confidential.Sealed or Confidential.SealedAppend : Confidential.KeyIdOf(entry.Value) is null;
         if (isAsWanted) return;
         commit.Expect(entry.Key, entry.Value);
         commit.Put(entry.Key, seals ? store.Cipher.Seal(content, policy.KeyId!.Value, entry.Key) : content.ToArray());

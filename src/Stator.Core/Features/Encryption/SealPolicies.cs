@@ -13,7 +13,7 @@ namespace Stator.Features.Encryption;
 /// <param name="store">The store beneath the encryption.</param>
 internal sealed class SealPolicies(IStore store, MasterKey master, TimeProvider time)
 {
-    /// <summary>Ours. It matters only to a reader that has no table definition to tell it of a change, such as a stream's.</summary>
+    /// <summary>Stator's own limit. It matters only to a reader that has no table definition to tell it of a change, such as a stream's.</summary>
     public static readonly TimeSpan SharedLifetime = TimeSpan.FromSeconds(5);
 
     private const int MaxCached = 50_000;
@@ -30,7 +30,7 @@ internal sealed class SealPolicies(IStore store, MasterKey master, TimeProvider 
     {
         if (!_cache.TryGetValue(space, out Cached? cached)) return null;
         if (cached.Policy.Rule == SealRule.Sealed) return cached.Policy;
-        bool hasExpired = store.IsShared && time.GetElapsedTime(cached.ReadAt) >= SharedLifetime;
+        bool hasExpired = store.Traits.MayChangeUnseen && time.GetElapsedTime(cached.ReadAt) >= SharedLifetime;
         return hasExpired || cached.Generation != Volatile.Read(ref _generation) ? null : cached.Policy;
     }
 
@@ -41,7 +41,7 @@ internal sealed class SealPolicies(IStore store, MasterKey master, TimeProvider 
         IReadOnlyList<byte[]> keys, IReadOnlyList<Space> spaces)
     {
         (long generation, long readAt) = (Volatile.Read(ref _generation), time.GetTimestamp());
-        byte[]?[] values = await store.GetManyAsync([.. keys, .. spaces.Select(SealPolicy.KeyOf)]);
+        byte[]?[] values = await store.GetManyAsync([.. keys, .. spaces.Select(SealPolicy.StoreKeyOf)]);
         Dictionary<Space, SealPolicy> policies = [];
         foreach ((int index, Space space) in spaces.Index())
         {
@@ -54,7 +54,7 @@ internal sealed class SealPolicies(IStore store, MasterKey master, TimeProvider 
 
     /// <summary>The space's policy as it was before a change, which then applies only if it stays so.</summary>
     public async ValueTask<SealPolicy> ReadAsync(Space space, CatalogChange change) =>
-        SealPolicy.Decode(space, await change.ReadAsync(SealPolicy.KeyOf(space)), master);
+        SealPolicy.Decode(space, await change.ReadAsync(SealPolicy.StoreKeyOf(space)), master);
 
     /// <summary>The policy of a space that is about to get a sealed value. One with a key is stored first if need be.</summary>
     public async ValueTask<SealPolicy> WithKeyAsync(SealPolicy policy)

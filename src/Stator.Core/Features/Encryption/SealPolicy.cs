@@ -31,7 +31,7 @@ internal sealed record SealPolicy(Space Space, SealRule Rule, Space? KeyId)
     private const int KeyIdOffset = 2;
     private const int MacOffset = KeyIdOffset + sizeof(long);
 
-    public static byte[] KeyOf(Space space) => StoreKey.About(Space.SealPolicies, space);
+    public static byte[] StoreKeyOf(Space space) => StoreKey.About(Space.SealPolicies, space);
 
     public static Space SubjectOf(byte[] policyKey) => StoreKey.SpaceOf(policyKey.AsSpan(StoreKey.HeaderBytes));
 
@@ -51,14 +51,14 @@ internal sealed record SealPolicy(Space Space, SealRule Rule, Space? KeyId)
     public SealPolicy With(SealRule rule) => new(Space, rule, KeyId ?? ~Spaces.New());
 
     /// <summary>What the store holds while this is the space's policy.</summary>
-    public KeyValue ToEntry(MasterKey master) => new(KeyOf(Space), KeyId is null ? null : Encode(master));
+    public KeyValue ToEntry(MasterKey master) => new(StoreKeyOf(Space), KeyId is null ? null : Encode(master));
 
     /// <summary>Whether a stored value is of a kind that the space may hold. A sealed one has still to be opened.</summary>
     public bool Admits(ReadOnlySpan<byte> value) => value switch
     {
         [] => true, // A log's mark, or an expiry entry.
         [Confidential.Open, ..] => false,
-        [Confidential.Sealed or Confidential.SealedAppend, ..] => KeyId is not null && Confidential.KeyOf(value) == KeyId,
+        [Confidential.Sealed or Confidential.SealedAppend, ..] => KeyId is not null && Confidential.KeyIdOf(value) == KeyId,
         _ => Rule != SealRule.Sealed,
     };
 

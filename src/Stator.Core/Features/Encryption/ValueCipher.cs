@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Security.Cryptography;
+using Stator.Engine.ChangeLog;
 using Stator.Storage;
 
 namespace Stator.Features.Encryption;
@@ -83,7 +84,7 @@ internal sealed class ValueCipher(MasterKey master) : IDisposable
     {
         if (value.Length < AppendHeaderBytes || storeKey.Length != Commit.LogKeyBytes) return null;
         long earliestStamp = BinaryPrimitives.ReadInt64BigEndian(value[Confidential.LabelBytes..]);
-        (long stamp, int ordinal) = ChangeLog.LogPosition.Of(storeKey);
+        (long stamp, int ordinal) = LogPosition.Of(storeKey);
         if (stamp < earliestStamp) return null;
         return Open(value, AppendHeaderBytes, PlaceOfAppend(storeKey[..StoreKey.HeaderBytes], earliestStamp, ordinal));
     }
@@ -98,7 +99,7 @@ internal sealed class ValueCipher(MasterKey master) : IDisposable
         result[0] = Confidential.Open;
         try
         {
-            AesGcm cipher = KeysOf(Confidential.KeyOf(value)!.Value).Cipher;
+            AesGcm cipher = KeysOf(Confidential.KeyIdOf(value)!.Value).Cipher;
             cipher.Decrypt(value[headerBytes..contentStart], ciphertext, value[^TagBytes..], result.AsSpan(Confidential.LabelBytes), place);
             return result;
         }

@@ -2,14 +2,17 @@ using Stator.Engine;
 
 namespace Stator.Features.Expiry;
 
-internal static class ExpiryFeature
+/// <summary>Time to live.</summary>
+internal sealed class ExpiryFeature : Feature
 {
-    public static void AddTo(EngineParts engine)
+    public ExpiryFeature(EngineParts engine)
     {
-        ExpiryJob expiry = new(engine.Store, engine.Catalog, engine.Writes, engine.Time);
-        engine.Jobs.Add(expiry);
-        engine.TableFeatures.Add(expiry);
-        engine.Stager.Add(new ExpiryIndexer(engine.Store.IsShared, engine.Time));
-        engine.Operations.AddRange(new UpdateTimeToLive(engine.Catalog, expiry, engine.TableFeatures), new DescribeTimeToLive(engine.Catalog));
+        Job = new ExpiryJob(engine.Store, engine.Catalog, engine.Writes, engine.Time);
+        Jobs = [Job];
+        TableHooks = [Job];
+        WriteObservers = [new ExpiryIndexer(engine.Store.Traits.HasOtherServers, engine.Time)];
+        Operations = [new UpdateTimeToLive(engine.Catalog, Job), new DescribeTimeToLive(engine.Catalog)];
     }
+
+    public ExpiryJob Job { get; }
 }

@@ -6,8 +6,8 @@ using Stator.Storage;
 namespace Stator.Features.Expiry;
 
 /// <summary>Moves an item's entry in the expiry index, in the commit that changes its time, and wakes the job if it might sleep past it.</summary>
-/// <param name="isShared">Whether other servers write to the store, so that a key which all writes to a table share would be hot.</param>
-internal sealed class ExpiryIndexer(bool isShared, TimeProvider time) : IWriteObserver
+/// <param name="hasOtherServers">Whether other servers write to the store, so that a key which all writes to a table share would be hot.</param>
+internal sealed class ExpiryIndexer(bool hasOtherServers, TimeProvider time) : IWriteObserver
 {
     /// <summary>The bits of an item's hash that choose among the 16 signals of each shard. The bits above them choose the node.</summary>
     private const uint SignalStripeBits = 0x0F00_0000;
@@ -15,7 +15,7 @@ internal sealed class ExpiryIndexer(bool isShared, TimeProvider time) : IWriteOb
     /// <summary>The job looks at an entry this far off in good time by itself, even if the writer's clock is a day behind.</summary>
     private static readonly TimeSpan FarOff = ExpiryJob.LongestSleep + TimeSpan.FromDays(1);
 
-    public void OnStaged(ItemWrite write, Commit commit)
+    public void OnStaged(LockedItem write, Commit commit)
     {
         if (ExpirySetting.Stored.Of(write.Table.Definition) is not { } setting) return;
         byte[]? oldEntry = setting.EntryKeyOf(write.OldItem, write.Key);
@@ -26,7 +26,7 @@ internal sealed class ExpiryIndexer(bool isShared, TimeProvider time) : IWriteOb
 
         commit.Put(newEntry, []);
         if (!NeedsSignal(oldEntry, newEntry, time.GetUtcNow())) return;
-        uint stripe = isShared ? StoreKey.HashOf(write.Key) & SignalStripeBits : 0;
+        uint stripe = hasOtherServers ? StoreKey.HashOf(write.Key) & SignalStripeBits : 0;
         JobSignals.Send(commit, ExpiryJob.NameOf(setting), StoreKey.HashOf(newEntry) | stripe);
     }
 

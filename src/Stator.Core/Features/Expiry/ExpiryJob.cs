@@ -15,25 +15,25 @@ namespace Stator.Features.Expiry;
 /// that has a signal, which <see cref="ExpiryIndexer"/> sends.
 /// </remarks>
 internal sealed class ExpiryJob(IStore store, Catalog catalog, WritePath writes, TimeProvider time)
-    : Job<ExpiryProgress>(JobKind, ExpiryJson.Default.ExpiryProgress), ITableFeature, ILaggingJob
+    : Job<ExpiryProgress>(JobKind, ExpiryJson.Default.ExpiryProgress), ITableHook, ILaggingJob
 {
-    /// <summary>Ours. The job looks at its index at least this often, so an entry that is further off needs no signal.</summary>
+    /// <summary>Stator's own limit. The job looks at its index at least this often, so an entry that is further off needs no signal.</summary>
     public static readonly TimeSpan LongestSleep = TimeSpan.FromDays(1);
 
     private const string JobKind = "expiry";
 
-    /// <summary>Ours. The items are in memory together, and may each have 400 KB.</summary>
+    /// <summary>Stator's own limit. The items are in memory together, and may each have 400 KB.</summary>
     private const int DeletionsPerStep = 100;
 
     /// <summary>Longer on a shared store, where each look is a round trip for every shard.</summary>
-    public override TimeSpan Pause => TimeSpan.FromSeconds(store.IsShared ? 2 : 0.5);
+    public override TimeSpan Pause => TimeSpan.FromSeconds(store.Traits.HasOtherServers ? 2 : 0.5);
 
     public static string NameOf(ExpirySetting setting) => $"{JobKind}/{IdOf(setting)}";
 
     /// <summary>The table, which has no time to live, with one. It is for the caller to save.</summary>
     public TableDefinition Enable(TableDefinition table, string attribute, CatalogChange change)
     {
-        ExpirySetting setting = new(attribute, Spaces.New(), store.LogShardCount);
+        ExpirySetting setting = new(attribute, Spaces.New(), store.Traits.LogShardCount);
         Start(change.Commit, IdOf(setting), new ExpiryProgress(table.Region, table.Name, setting.Index));
         return ExpirySetting.Stored.With(table, setting);
     }
@@ -47,7 +47,7 @@ internal sealed class ExpiryJob(IStore store, Catalog catalog, WritePath writes,
         return ExpirySetting.Stored.With(table, null);
     }
 
-    public ValueTask OnDeletingAsync(TableDefinition table, CatalogChange change)
+    public ValueTask OnRemovingAsync(TableDefinition table, CatalogChange change)
     {
         Disable(table, change);
         return ValueTask.CompletedTask;
@@ -142,14 +142,14 @@ internal sealed class ExpiryJob(IStore store, Catalog catalog, WritePath writes,
     private async ValueTask DeleteAsync(Table table, ExpirySetting setting, List<byte[]> due, Action<Commit>? saveProgress)
     {
         HashSet<byte[]> entries = new(due, ByteArrayComparer.Instance);
-        ItemWrite[] items =
+        LockedItem[] items =
         [
             .. due.Select(entry => ExpirySetting.ItemKeyOf(entry, table.Definition.Id)).Distinct<byte[]>(ByteArrayComparer.Instance)
-                .Select(key => new ItemWrite(table, key) { Cause = ChangeCause.Expiry }),
+                .Select(key => new LockedItem(table, key) { Cause = ChangeCause.Expiry }),
         ];
         await writes.WriteAsync([.. items], commit =>
         {
-            foreach (ItemWrite item in items)
+            foreach (LockedItem item in items)
             {
                 if (setting.EntryKeyOf(item.OldItem, item.Key) is { } entry && entries.Contains(entry)) item.Delete();
             }

@@ -1,3 +1,4 @@
+using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Tables;
 using Stator.Model;
@@ -5,8 +6,8 @@ using Stator.Protocol;
 
 namespace Stator.Features.Expiry;
 
-internal sealed class UpdateTimeToLive(Catalog catalog, ExpiryJob expiry, IReadOnlyList<ITableFeature> features)
-    : Operation<UpdateTimeToLive.Request>(nameof(UpdateTimeToLive))
+internal sealed class UpdateTimeToLive(Catalog catalog, ExpiryJob expiry)
+    : Operation<UpdateTimeToLive.Request>(nameof(UpdateTimeToLive), OperationKind.Write)
 {
     internal sealed record Request(string TableName, Specification Wanted);
 
@@ -17,19 +18,19 @@ internal sealed class UpdateTimeToLive(Catalog catalog, ExpiryJob expiry, IReadO
         body["TimeToLiveSpecification"].Required().Structure(specification => new Specification(
             specification["Enabled"].Required().Boolean() ?? false, specification["AttributeName"].Required().Text(1, Limits.MaxKeyNameLength)!))!);
 
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) => [AccessTo(request.TableName)];
+
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
         (bool isEnabled, string attribute) = request.Wanted;
-        await catalog.AmendAsync(call, request.TableName, async (before, change) =>
+        await catalog.AmendAsync(call, request.TableName, (before, change) =>
         {
             if (before.IsFilling) throw TableErrors.BeingCreated(before.Name);
             ExpirySetting? present = ExpirySetting.Stored.Of(before);
             if (present is not null && present.Attribute != attribute) throw ExpiryErrors.ActiveOnAnotherAttribute(present.Attribute);
-            if (isEnabled == present is not null) throw ExpiryErrors.Unchanged(isEnabled);
-
-            TableDefinition table = isEnabled ? expiry.Enable(before, attribute, change) : expiry.Disable(before, change);
-            foreach (ITableFeature feature in features) table = await feature.OnUpdatingAsync(before, table, change);
-            return table;
+            bool wasEnabled = present is not null;
+            if (isEnabled == wasEnabled) throw ExpiryErrors.Unchanged(isEnabled);
+            return new(isEnabled ? expiry.Enable(before, attribute, change) : expiry.Disable(before, change));
         });
         call.Response.WriteStructure("TimeToLiveSpecification", () =>
         {

@@ -7,9 +7,9 @@ using Stator.Model;
 namespace Stator.Features.Insights;
 
 /// <summary>Counts the keys in this server's traffic, for the tables and indexes that have insights enabled.</summary>
-internal sealed class HotKeyObserver(TimeProvider time) : ITrafficObserver
+internal sealed class HotKeyObserver(TimeProvider time) : IAccessObserver
 {
-    /// <summary>Ours. Beyond it, the table or index that has been quiet for longest loses its counts.</summary>
+    /// <summary>Stator's own limit. Beyond it, the table or index that has been quiet for longest loses its counts.</summary>
     public const int MaxSubjects = 256;
 
     /// <summary>DynamoDB weighs a write unit as three read units, the ratio of a partition's limits.</summary>
@@ -21,7 +21,7 @@ internal sealed class HotKeyObserver(TimeProvider time) : ITrafficObserver
 
     private long Minute => time.GetUtcNow().ToUnixTimeSeconds() / TimeSpan.SecondsPerMinute;
 
-    public void OnServed(in Access access, ConsumedCapacity used)
+    public void OnServed(in TableAccess access, ConsumedCapacity used)
     {
         foreach (InsightsSetting setting in InsightsSetting.AllOf(access.Table.Definition))
         {
@@ -32,7 +32,7 @@ internal sealed class HotKeyObserver(TimeProvider time) : ITrafficObserver
         }
     }
 
-    public void OnThrottled(in Access access, ApiException error)
+    public void OnThrottled(in TableAccess access, ApiException error)
     {
         if (InsightsSetting.Of(access.Table.Definition, GlobalName(access.Index)) is { } setting) Count(access, setting, isThrottle: true, 1);
     }
@@ -49,9 +49,9 @@ internal sealed class HotKeyObserver(TimeProvider time) : ITrafficObserver
         foreach (KeyRanking ranking in (_subjects.GetValueOrDefault(setting.Id) ?? new Subject(key, setting.Mode)).Rankings) ranking.WriteTo(writer, Minute);
     }
 
-    private static string? GlobalName(TableIndex? index) => index is { IsGlobal: true } ? index.Name : null;
+    private static string? GlobalName(TableIndex? index) => index is { Kind.HasOwnThroughput: true } ? index.Name : null;
 
-    private void Count(in Access access, InsightsSetting setting, bool isThrottle, double weight)
+    private void Count(in TableAccess access, InsightsSetting setting, bool isThrottle, double weight)
     {
         if (!setting.IsEnabled || access.Key is null) return;
         if (!_subjects.TryGetValue(setting.Id, out Subject? subject))

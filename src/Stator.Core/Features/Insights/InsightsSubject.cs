@@ -13,7 +13,7 @@ internal sealed record InsightsSubject(string TableName, string? IndexName)
     /// <exception cref="ApiException">The table has no such global index.</exception>
     public KeyDefinition KeyIn(TableDefinition table) =>
         IndexName is null ? table.Key
-        : table.FindIndex(IndexName) is { IsGlobal: true } index ? index.Key
+        : table.FindIndex(IndexName) is { Kind.HasOwnThroughput: true } index ? index.Key
         : throw TableErrors.IndexNotFound(IndexName, table.Name);
 
     /// <summary>Writes the members that every answer about a subject starts with.</summary>

@@ -1,5 +1,6 @@
 using System.Buffers.Text;
 using System.Text;
+using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Tables;
 using Stator.Model;
@@ -8,7 +9,8 @@ using Stator.Protocol;
 namespace Stator.Features.Insights;
 
 /// <summary>Lists the tables and indexes that have insights enabled, in order of name.</summary>
-internal sealed class ListContributorInsights(Catalog catalog) : Operation<ListContributorInsights.Request>(nameof(ListContributorInsights))
+internal sealed class ListContributorInsights(Catalog catalog)
+    : Operation<ListContributorInsights.Request>(nameof(ListContributorInsights), OperationKind.Read)
 {
     private const int MaxResults = 100;
 
@@ -20,11 +22,13 @@ internal sealed class ListContributorInsights(Catalog catalog) : Operation<ListC
         body["NextToken"].Text() is { } token ? body.Faults.Checked(() => ParseToken(token)) : null,
         body["MaxResults"].Integer(0, MaxResults) is > 0 and int limit ? limit : MaxResults);
 
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) => [AccessTo(resource: null)];
+
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
         IAsyncEnumerable<TableDefinition> tables = request.TableName is null
             ? catalog.ListAsync(call.Region, after: request.After?.TableName[..^1])
-            : new[] { (await catalog.TableAsync(call, request.TableName)).Definition }.ToAsyncEnumerable();
+            : new[] { (await catalog.CurrentTableAsync(call, request.TableName)).Definition }.ToAsyncEnumerable();
         List<(string Table, InsightsSetting Setting)> found = await tables
             .SelectMany(table => InsightsSetting.AllOf(table).Select(setting => (Table: table.Name, Setting: setting)))
             .Where(entry => entry.Setting.IsEnabled && Follows(entry.Table, entry.Setting.Index, request.After))

@@ -1,3 +1,4 @@
+using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Tables;
 using Stator.Model;
@@ -5,7 +6,8 @@ using Stator.Protocol;
 
 namespace Stator.Features.Insights;
 
-internal sealed class UpdateContributorInsights(Catalog catalog) : Operation<UpdateContributorInsights.Request>(nameof(UpdateContributorInsights))
+internal sealed class UpdateContributorInsights(Catalog catalog)
+    : Operation<UpdateContributorInsights.Request>(nameof(UpdateContributorInsights), OperationKind.Write)
 {
     internal sealed record Request(InsightsSubject Subject, bool Enables, InsightsMode? Mode);
 
@@ -19,6 +21,9 @@ internal sealed class UpdateContributorInsights(Catalog catalog) : Operation<Upd
         InsightsSubject.Read(body),
         body["ContributorInsightsAction"].Required().Enum<InsightsAction>() == InsightsAction.Enable,
         body["ContributorInsightsMode"].Enum<InsightsMode>());
+
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) =>
+        [AccessTo(request.Subject.TableName, request.Subject.IndexName)];
 
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {

@@ -1,3 +1,4 @@
+using Stator.Engine.Access;
 using Stator.Engine.Tables;
 using Stator.Engine.Writes;
 using Stator.Expressions;
@@ -8,12 +9,15 @@ namespace Stator.Features.Items;
 
 /// <summary>A put, update, delete or condition check as a request gives it, alone or in a transaction.</summary>
 internal sealed record ActionRequest(ActionKind Kind, string TableName, Item ItemOrKey, bool ReturnsOldOnFailure, Clauses Clauses)
+    : IItemSelection
 {
     private enum ReturnOnFailure
     {
         AllOld,
         None,
     }
+
+    public IEnumerable<string> Attributes => ItemOrKey.Names.Concat(Clauses.Attributes);
 
     public static ActionRequest Read(Member action, ActionKind kind, ClauseReader clauses) => new(
         kind,
@@ -31,6 +35,8 @@ internal sealed record ActionRequest(ActionKind Kind, string TableName, Item Ite
 
     public static bool ReadReturnsOldOnFailure(Member action) =>
         action["ReturnValuesOnConditionCheckFailure"].Enum<ReturnOnFailure>() == ReturnOnFailure.AllOld;
+
+    public IEnumerable<Item>? KeysIn(KeyLayout layout) => [ItemOrKey];
 
     /// <exception cref="ApiException">The action does not fit the table.</exception>
     public ItemAction On(Table table) => new(Kind, table, ItemOrKey, Clauses) { ReturnsOldOnFailure = ReturnsOldOnFailure };

@@ -11,7 +11,8 @@ using Stator.Storage;
 
 namespace Stator.Features.Items;
 
-internal sealed class BatchGetItem(Catalog catalog, ItemReader reader, TrafficGate traffic) : Operation<BatchGetItem.Request>(nameof(BatchGetItem))
+internal sealed class BatchGetItem(Catalog catalog, ItemReader reader, AccessGate gate)
+    : Operation<BatchGetItem.Request>(nameof(BatchGetItem), OperationKind.Read)
 {
     private static readonly string[] OptionNames =
         ["ConsistentRead", ClauseReader.ProjectionExpression, Substitutions.NamesParameter, LegacyClauses.AttributesToGet];
@@ -19,7 +20,15 @@ internal sealed class BatchGetItem(Catalog catalog, ItemReader reader, TrafficGa
     internal sealed record Request(IReadOnlyList<TableReads> Tables, CapacityDetail Capacity);
 
     /// <param name="Options">The members other than the keys, as sent, to be given back with any unprocessed keys.</param>
-    internal sealed record TableReads(string Name, List<Item> Keys, bool IsConsistent, Clauses Clauses, (string Name, byte[] Json)[] Options);
+    internal sealed record TableReads(string Name, List<Item> Keys, bool IsConsistent, Clauses Clauses, (string Name, byte[] Json)[] Options)
+        : IItemSelection
+    {
+        public IEnumerable<string> Attributes => Keys.SelectMany(key => key.Names).Concat(Clauses.Attributes);
+
+        public IEnumerable<Item>? KeysIn(KeyLayout layout) => Keys;
+    }
+
+    protected override AdmissionNeeds Needs => new(GathersItems: true);
 
     protected override Request Read(Member body)
     {
@@ -28,18 +37,21 @@ internal sealed class BatchGetItem(Catalog catalog, ItemReader reader, TrafficGa
         return new Request(tables, ConsumedCapacity.ReadDetail(body));
     }
 
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) =>
+        [.. request.Tables.Select(table => AccessTo(table.Name, items: table))];
+
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
         List<KeyRead> reads = [];
         foreach (TableReads asked in request.Tables)
         {
-            Table table = await catalog.TableForItemsAsync(call, asked.Name);
+            Table table = await catalog.CachedOpenTableAsync(call, asked.Name);
             table.RequireScalarKeys(asked.Clauses.EnteredAttributes);
             reads.AddRange(asked.Keys.Select(key => new KeyRead(asked, key, new ItemAddress(table, table.StoreKeyOf(key)))));
         }
         if (BatchRules.HasDuplicates(reads.Select(read => read.Address.Key))) throw ItemErrors.DuplicateKeys();
 
-        ApiException?[] throttles = [.. reads.Select(read => traffic.Throttle(read.Access))];
+        ApiException?[] throttles = [.. reads.Select(read => gate.Throttle(read.Access))];
         List<KeyRead> admitted = [.. reads.Where((_, i) => throttles[i] is null)];
         if (admitted.Count == 0) throw throttles[0]!;
 
@@ -50,7 +62,7 @@ internal sealed class BatchGetItem(Catalog catalog, ItemReader reader, TrafficGa
             int size = ItemRecord.SizeOf(record);
             if ((bytes += size) > Limits.MaxBatchGetBytes) break;
             (read.IsProcessed, read.Record) = (true, record);
-            capacity.Add(read.Asked.Name, traffic.Served(read.Access, ConsumedCapacity.OnTable(ConsumedCapacity.ReadUnits(size, read.Asked.IsConsistent))));
+            capacity.Add(read.Asked.Name, gate.Served(read.Access, ConsumedCapacity.OnTable(ConsumedCapacity.ReadUnits(size, read.Asked.IsConsistent))));
         }
 
         WriteItems(call.Response, reads);
@@ -114,7 +126,7 @@ internal sealed class BatchGetItem(Catalog catalog, ItemReader reader, TrafficGa
 
     private sealed record KeyRead(TableReads Asked, Item Key, ItemAddress Address)
     {
-        public Access Access => new(AccessKind.Read, Address.Table, Key: Key);
+        public TableAccess Access => new(AccessKind.Read, Address.Table, Key: Key);
 
         public bool IsProcessed { get; set; }
 

@@ -10,8 +10,8 @@ using Stator.Protocol;
 namespace Stator.Features.Items;
 
 /// <remarks>The writes that are not throttled go in one commit, which costs one sync. Clients must not rely on that atomicity.</remarks>
-internal sealed class BatchWriteItem(Catalog catalog, WritePath writes, TrafficGate traffic, CollectionMetrics metrics)
-    : Operation<BatchWriteItem.Request>(nameof(BatchWriteItem))
+internal sealed class BatchWriteItem(Catalog catalog, WritePath writes, AccessGate gate, CollectionMetrics metrics)
+    : Operation<BatchWriteItem.Request>(nameof(BatchWriteItem), OperationKind.Write)
 {
     internal sealed record Request(List<ActionRequest> Actions, CapacityDetail Capacity, bool ReturnsMetrics);
 
@@ -23,20 +23,23 @@ internal sealed class BatchWriteItem(Catalog catalog, WritePath writes, TrafficG
         return new Request(actions, ConsumedCapacity.ReadDetail(body), CollectionMetrics.ReadWanted(body));
     }
 
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) =>
+        request.Actions.ConvertAll(action => AccessTo(action.TableName, items: action));
+
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
         List<(string TableName, ItemAction Action)> actions = [];
-        foreach (ActionRequest asked in request.Actions) actions.Add((asked.TableName, asked.On(await catalog.TableForItemsAsync(call, asked.TableName))));
+        foreach (ActionRequest asked in request.Actions) actions.Add((asked.TableName, asked.On(await catalog.CachedOpenTableAsync(call, asked.TableName))));
         if (BatchRules.HasDuplicates(actions.Select(entry => entry.Action.Write.Key))) throw ItemErrors.DuplicateKeys();
 
-        ApiException?[] throttles = [.. actions.Select(entry => traffic.Throttle(entry.Action.Access))];
+        ApiException?[] throttles = [.. actions.Select(entry => gate.Throttle(entry.Action.Access))];
         List<(string TableName, ItemAction Action)> admitted = [.. actions.Where((_, i) => throttles[i] is null)];
         if (admitted.Count == 0) throw throttles[0]!;
 
         await writes.WriteAsync([.. admitted.Select(entry => entry.Action.Write)], _ => admitted.TrueForAll(entry => entry.Action.TryApply()));
 
         CapacityByTable capacity = new(request.Capacity);
-        foreach ((string tableName, ItemAction action) in admitted) capacity.Add(tableName, traffic.Served(action.Access, action.Capacity));
+        foreach ((string tableName, ItemAction action) in admitted) capacity.Add(tableName, gate.Served(action.Access, action.Capacity));
         WriteUnprocessed(call.Response, request.Actions.Where((_, i) => throttles[i] is not null));
         capacity.WriteTo(call.Response);
         if (request.ReturnsMetrics) await metrics.WriteAsync(call.Response, admitted);

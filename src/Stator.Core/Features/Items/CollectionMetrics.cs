@@ -48,7 +48,7 @@ internal sealed class CollectionMetrics(IStore store)
     }
 
     private static bool HasCollections(ItemAction action) =>
-        action.Kind != ActionKind.ConditionCheck && action.Write.Table.Indexes.Any(index => !index.IsGlobal);
+        action.Kind != ActionKind.ConditionCheck && action.Write.Table.Indexes.Any(index => index.Kind.IsInItemCollection);
 
     private static Item CollectionKeyOf(ItemAction action)
     {
@@ -72,7 +72,7 @@ internal sealed class CollectionMetrics(IStore store)
     private async ValueTask<long> UpperBoundAsync(Table table, Item key)
     {
         Usage total = await store.UsageAsync(table.Definition.Id);
-        foreach (TableIndex index in table.Indexes.Where(index => !index.IsGlobal)) total += await store.UsageAsync(index.Definition.Id);
+        foreach (TableIndex index in table.Indexes.Where(index => index.Kind.IsInItemCollection)) total += await store.UsageAsync(index.Definition.Id);
         if (total.Bytes < Gigabyte) return 1;
 
         int items = 0;

@@ -8,9 +8,15 @@ using Stator.Storage;
 
 namespace Stator.Features.Items;
 
-internal sealed class GetItem(Catalog catalog, ItemReader reader, TrafficGate traffic) : Operation<GetItem.Request>(nameof(GetItem))
+internal sealed class GetItem(Catalog catalog, ItemReader reader, AccessGate gate)
+    : Operation<GetItem.Request>(nameof(GetItem), OperationKind.Read)
 {
-    internal sealed record Request(string TableName, Item Key, bool IsConsistent, CapacityDetail Capacity, Clauses Clauses);
+    internal sealed record Request(string TableName, Item Key, bool IsConsistent, CapacityDetail Capacity, Clauses Clauses) : IItemSelection
+    {
+        public IEnumerable<string> Attributes => Key.Names.Concat(Clauses.Attributes);
+
+        public IEnumerable<Item>? KeysIn(KeyLayout layout) => [Key];
+    }
 
     protected override Request Read(Member body) => new(
         body.RequiredTableName(),
@@ -19,18 +25,21 @@ internal sealed class GetItem(Catalog catalog, ItemReader reader, TrafficGate tr
         ConsumedCapacity.ReadDetail(body),
         ClauseReader.Get.Read(body));
 
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) =>
+        [AccessTo(request.TableName, items: request)];
+
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
-        Table table = await catalog.TableForItemsAsync(call, request.TableName);
+        Table table = await catalog.CachedOpenTableAsync(call, request.TableName);
         ItemAddress address = new(table, table.StoreKeyOf(request.Key));
         table.RequireScalarKeys(request.Clauses.EnteredAttributes);
-        Access access = new(AccessKind.Read, table, Key: request.Key);
-        traffic.Admit(access);
+        TableAccess access = new(AccessKind.Read, table, Key: request.Key);
+        gate.RequireUnthrottled(access);
 
         byte[]? record = await reader.ReadAsync(address);
 
         call.Response.WriteItemMember(record, request.Clauses.Projection);
         ConsumedCapacity used = ConsumedCapacity.OnTable(ConsumedCapacity.ReadUnits(ItemRecord.SizeOf(record), request.IsConsistent));
-        traffic.Served(access, used).WriteTo(call.Response, request.TableName, request.Capacity);
+        gate.Served(access, used).WriteTo(call.Response, request.TableName, request.Capacity);
     }
 }

@@ -1,6 +1,6 @@
-using Stator.Backups;
-using Stator.Encryption;
 using Stator.Engine.Tables;
+using Stator.Features.Backups;
+using Stator.Features.Encryption;
 using Stator.Model;
 using Stator.Storage;
 

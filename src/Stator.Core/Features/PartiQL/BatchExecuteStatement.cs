@@ -17,28 +17,39 @@ namespace Stator.Features.PartiQL;
 /// whose table changes under it is tried again alone.
 /// </remarks>
 internal sealed class BatchExecuteStatement(Catalog catalog, ItemStatements statements, FailureReporter failures)
-    : Operation<BatchExecuteStatement.Request>(nameof(BatchExecuteStatement))
+    : Operation<BatchExecuteStatement.Request>(nameof(BatchExecuteStatement), OperationKind.ReadOrWrite)
 {
     /// <summary>From the service model.</summary>
     private const int MaxStatements = 25;
 
-    internal sealed record Request(List<StatementRequest> Statements, CapacityDetail Capacity);
+    internal sealed record Request(List<Entry> Entries, CapacityDetail Capacity);
 
-    public override bool AdmitsReadOnlyCaller => true;
+    protected override AdmissionNeeds Needs => new(RefusesAccessesSeparately: true);
 
-    protected override Request Read(Member body) => new(
-        body["Statements"].Required().List(StatementRequest.ReadWithConsistency, 1, MaxStatements)!,
-        ConsumedCapacity.ReadDetail(body));
+    protected override Request Read(Member body)
+    {
+        List<StatementRequest>? asked = body["Statements"].Required().List(StatementRequest.ReadWithConsistency, 1, MaxStatements);
+        CapacityDetail capacity = ConsumedCapacity.ReadDetail(body);
+        body.Faults.ThrowIfAny();
+        return new Request(asked!.ConvertAll(Parse), capacity);
+    }
+
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) =>
+        [.. request.Entries.Select(entry => entry.Access).OfType<RequestedAccess>()];
 
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
-        List<Entry> entries = request.Statements.ConvertAll(asked => new Entry(asked));
+        List<Entry> entries = request.Entries;
+        foreach (Entry entry in entries)
+        {
+            if (entry.Access?.Refusal is { } refusal) entry.Outcome = Failed(refusal);
+        }
+        List<Entry> allowed = entries.FindAll(entry => entry.Outcome is null);
         Dictionary<string, Table> tables = [];
-        foreach (Entry entry in entries) await PrepareAsync(entry, call, tables);
-        call.OnlyReads = !entries.Exists(entry => entry.Statement is WriteStatement);
-        if (!call.OnlyReads && entries.Exists(entry => entry.Statement is SelectStatement)) throw StatementErrors.MixedBatch();
-        List<Entry> ready = entries.FindAll(entry => entry.Fitted is not null);
-        if (BatchRules.HasDuplicates(ready.Select(entry => entry.Fitted!.StoreKey))) throw ItemErrors.DuplicateKeys();
+        foreach (Entry entry in allowed) await BindAsync(entry, call, tables);
+        if (allowed.DistinctBy(entry => entry.Access!.Kind).Count() > 1) throw StatementErrors.MixedBatch();
+        List<Entry> ready = entries.FindAll(entry => entry.Bound is not null);
+        if (BatchRules.HasDuplicates(ready.Select(entry => entry.Bound!.StoreKey))) throw ItemErrors.DuplicateKeys();
 
         await Task.WhenAll(ready.Select(async entry => entry.Outcome = await RunAsync(entry, call)));
 
@@ -48,11 +59,24 @@ internal sealed class BatchExecuteStatement(Catalog catalog, ItemStatements stat
         capacity.WriteTo(call.Response);
     }
 
+    private static Entry Parse(StatementRequest asked)
+    {
+        try
+        {
+            Statement statement = asked.Parse();
+            return new Entry(asked) { Statement = statement, Access = statement.ToAccess() };
+        }
+        catch (ApiException error)
+        {
+            return new Entry(asked) { Outcome = Failed(error) };
+        }
+    }
+
     private static StatementOutcome Failed(ApiException error) => new(null, new ConsumedCapacity(), error);
 
     private static void WriteResponse(Utf8JsonWriter writer, Entry entry)
     {
-        if (entry.Fitted is not null) writer.WriteString("TableName", entry.Statement!.TableName);
+        if (entry.Bound is not null) writer.WriteString("TableName", entry.Statement!.TableName);
         (Item? item, _, ApiException? error) = entry.Outcome!;
         if (error is not null) writer.WriteStructure("Error", () => WriteError(writer, error, item));
         else writer.WriteItem("Item", item);
@@ -65,15 +89,14 @@ internal sealed class BatchExecuteStatement(Catalog catalog, ItemStatements stat
         writer.WriteItem("Item", item);
     }
 
-    /// <summary>Leaves the entry either fitted to its table or failed.</summary>
-    private async ValueTask PrepareAsync(Entry entry, ApiCall call, Dictionary<string, Table> tables)
+    /// <summary>Leaves the entry either bound to its table or failed.</summary>
+    private async ValueTask BindAsync(Entry entry, ApiCall call, Dictionary<string, Table> tables)
     {
         try
         {
-            entry.Statement = entry.Asked.Parse(call.Caller);
-            string name = entry.Statement.TableName;
-            if (!tables.TryGetValue(name, out Table? table)) tables[name] = table = await catalog.TableForScanAsync(call, name);
-            entry.Fitted = Fit(entry, table);
+            string name = entry.Statement!.TableName;
+            if (!tables.TryGetValue(name, out Table? table)) tables[name] = table = await catalog.CurrentOpenTableAsync(call, name);
+            entry.Bound = Bind(entry, table);
         }
         catch (ApiException error)
         {
@@ -81,16 +104,16 @@ internal sealed class BatchExecuteStatement(Catalog catalog, ItemStatements stat
         }
     }
 
-    private FittedStatement Fit(Entry entry, Table table)
+    private BoundStatement Bind(Entry entry, Table table)
     {
         if (entry.Statement is WriteStatement write)
         {
             ItemAction action = write.On(table, entry.Asked.ReturnsOldOnFailure);
-            return new FittedStatement(action.Write.Key, () => statements.WriteAsync(write, action));
+            return new BoundStatement(action.Write.Key, () => statements.WriteAsync(write, action));
         }
         SelectStatement select = (SelectStatement)entry.Statement!;
         Item key = select.ItemKeyIn(table) ?? throw StatementErrors.SelectNeedsKey(Name);
-        return new FittedStatement(table.StoreKeyOf(key), () => statements.ReadAsync(select, table, key, entry.Asked.IsConsistent));
+        return new BoundStatement(table.StoreKeyOf(key), () => statements.ReadAsync(select, table, key, entry.Asked.IsConsistent));
     }
 
     private async Task<StatementOutcome> RunAsync(Entry entry, ApiCall call)
@@ -99,8 +122,8 @@ internal sealed class BatchExecuteStatement(Catalog catalog, ItemStatements stat
         {
             try
             {
-                FittedStatement fitted = attempt == 1 ? entry.Fitted! : Fit(entry, await catalog.TableForScanAsync(call, entry.Statement!.TableName));
-                return await fitted.RunAsync();
+                BoundStatement bound = attempt == 1 ? entry.Bound! : Bind(entry, await catalog.CurrentOpenTableAsync(call, entry.Statement!.TableName));
+                return await bound.RunAsync();
             }
             catch (StaleReadException)
             {
@@ -115,16 +138,18 @@ internal sealed class BatchExecuteStatement(Catalog catalog, ItemStatements stat
         return Failed(RequestErrors.TooMuchContention());
     }
 
-    private sealed record FittedStatement(byte[] StoreKey, Func<ValueTask<StatementOutcome>> RunAsync);
+    internal sealed record BoundStatement(byte[] StoreKey, Func<ValueTask<StatementOutcome>> RunAsync);
 
     /// <summary>One statement on its way through the batch. Each property is set if it gets that far.</summary>
-    private sealed class Entry(StatementRequest asked)
+    internal sealed class Entry(StatementRequest asked)
     {
         public StatementRequest Asked => asked;
 
-        public Statement? Statement { get; set; }
+        public Statement? Statement { get; init; }
 
-        public FittedStatement? Fitted { get; set; }
+        public RequestedAccess? Access { get; init; }
+
+        public BoundStatement? Bound { get; set; }
 
         public StatementOutcome? Outcome { get; set; }
     }

@@ -8,32 +8,35 @@ using Stator.Threading;
 
 namespace Stator.Features.PartiQL;
 
-internal sealed class ExecuteStatement(Catalog catalog, ItemStatements statements, IStore store, TrafficGate traffic)
-    : Operation<ExecuteStatement.Request>(nameof(ExecuteStatement))
+internal sealed class ExecuteStatement(Catalog catalog, ItemStatements statements, IStore store, AccessGate gate)
+    : Operation<ExecuteStatement.Request>(nameof(ExecuteStatement), OperationKind.ReadOrWrite)
 {
     /// <summary>From the service model.</summary>
     private const int MaxTokenLength = 32768;
 
-    /// <summary>Ours. Planning a longer statement, and its many short reads, could hold up the other connections of a socket thread.</summary>
+    /// <summary>Stator's own limit. Planning a longer statement, and its many short reads, could hold up the other connections of a socket thread.</summary>
     private const int MaxInlineTextLength = 256;
 
-    internal sealed record Request(StatementRequest Statement, string? Token, CapacityDetail Capacity, int Limit);
+    internal sealed record Request(StatementRequest Statement, Statement Parsed, string? Token, CapacityDetail Capacity, int Limit);
 
-    public override bool AdmitsReadOnlyCaller => true;
+    protected override Request Read(Member body)
+    {
+        StatementRequest statement = StatementRequest.ReadWithConsistency(body);
+        string? token = body[nameof(NextToken)].Text(1, MaxTokenLength);
+        CapacityDetail capacity = ConsumedCapacity.ReadDetail(body);
+        int limit = body["Limit"].Integer(min: 1) ?? int.MaxValue;
+        body.Faults.ThrowIfAny();
+        return new Request(statement, statement.Parse(), token, capacity, limit);
+    }
 
-    protected override Request Read(Member body) => new(
-        StatementRequest.ReadWithConsistency(body),
-        body[nameof(NextToken)].Text(1, MaxTokenLength),
-        ConsumedCapacity.ReadDetail(body),
-        body["Limit"].Integer(min: 1) ?? int.MaxValue);
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) => [request.Parsed.ToAccess()];
 
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
-        Statement statement = request.Statement.Parse(call.Caller);
-        call.OnlyReads = statement is SelectStatement;
+        Statement statement = request.Parsed;
         // A token fits only the statement that it was given for, so one about a single item, which gives none, gets no further.
         NextToken start = request.Token is null ? default : NextToken.Parse(request.Token, request.Statement);
-        Table table = await catalog.TableForItemsAsync(call, statement.TableName);
+        Table table = await catalog.CachedOpenTableAsync(call, statement.TableName);
 
         ConsumedCapacity cost = statement switch
         {
@@ -56,9 +59,9 @@ internal sealed class ExecuteStatement(Catalog catalog, ItemStatements statement
 
     private async ValueTask<ConsumedCapacity> AnswerPageAsync(ApiCall call, Request request, SelectStatement select, NextToken start)
     {
-        if (request.Statement.Text.Length > MaxInlineTextLength) await SocketThread.Leave();
-        SelectPlan plan = new(select, await catalog.TableForScanAsync(call, select.TableName), request.Statement.IsConsistent);
-        SelectPage page = new(store, traffic, plan, request.Limit, call.Response);
+        if (request.Statement.Text.Length > MaxInlineTextLength) await SharedThread.Leave();
+        SelectPlan plan = new(select, await catalog.CurrentOpenTableAsync(call, select.TableName), request.Statement.IsConsistent);
+        SelectPage page = new(store, gate, plan, request.Limit, call.Response);
 
         call.Response.WriteStartArray("Items"u8);
         NextToken? next = await page.ReadAsync(start);

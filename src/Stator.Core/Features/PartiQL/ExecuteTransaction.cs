@@ -9,11 +9,9 @@ using Stator.Protocol;
 namespace Stator.Features.PartiQL;
 
 internal sealed class ExecuteTransaction(Catalog catalog, TransactionReader reader, TransactionWriter writer)
-    : Operation<ExecuteTransaction.Request>(nameof(ExecuteTransaction))
+    : Operation<ExecuteTransaction.Request>(nameof(ExecuteTransaction), OperationKind.ReadOrWrite)
 {
-    internal sealed record Request(List<StatementRequest> Statements, RequestToken? Token, CapacityDetail Capacity);
-
-    public override bool AdmitsReadOnlyCaller => true;
+    internal sealed record Request(List<StatementRequest> Statements, List<Statement> Parsed, RequestToken? Token, CapacityDetail Capacity);
 
     protected override Request Read(Member body)
     {
@@ -22,20 +20,24 @@ internal sealed class ExecuteTransaction(Catalog catalog, TransactionReader read
         {
             body.Faults.Add(TransactionErrors.TooLarge());
         }
-        return new Request(statements, RequestToken.Read(body), ConsumedCapacity.ReadDetail(body));
+        (RequestToken? token, CapacityDetail capacity) = (RequestToken.Read(body), ConsumedCapacity.ReadDetail(body));
+        body.Faults.ThrowIfAny();
+        return new Request(statements, statements.ConvertAll(asked => asked.Parse(inTransaction: true)), token, capacity);
     }
+
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) =>
+        request.Parsed.ConvertAll(statement => statement.ToAccess());
 
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
-        List<Statement> statements = request.Statements.ConvertAll(asked => asked.Parse(call.Caller, inTransaction: true));
+        List<Statement> statements = request.Parsed;
         List<SelectStatement> selects = [.. statements.OfType<SelectStatement>()];
         if (selects.Count > 0 && selects.Count < statements.Count) throw StatementErrors.MixedTransaction();
-        call.OnlyReads = selects.Count > 0;
 
         List<Table> tables = [];
         foreach (Statement statement in statements)
         {
-            Table table = await catalog.TableForItemsAsync(call, statement.TableName);
+            Table table = await catalog.CachedOpenTableAsync(call, statement.TableName);
             if (FaultIn(statement, table) is { } fault) throw StatementErrors.InTransaction(tables.Count, fault);
             tables.Add(table);
         }
@@ -54,7 +56,7 @@ internal sealed class ExecuteTransaction(Catalog catalog, TransactionReader read
 
     private async ValueTask ReadAsync(Request request, List<SelectStatement> selects, List<Table> tables, ApiCall call)
     {
-        TransactionRead[] reads = await reader.ReadAsync(TransactionSteps.FitEach(selects.Count, i => (tables[i], selects[i].ItemKeyIn(tables[i])!)));
+        TransactionRead[] reads = await reader.ReadAsync(TransactionSteps.BindEach(selects.Count, i => (tables[i], selects[i].ItemKeyIn(tables[i])!)));
 
         CapacityByTable capacity = new(request.Capacity, AccessKind.Read);
         for (int i = 0; i < reads.Length; i++) capacity.Add(selects[i].TableName, reads[i].Cost);
@@ -65,7 +67,7 @@ internal sealed class ExecuteTransaction(Catalog catalog, TransactionReader read
 
     private async ValueTask WriteAsync(Request request, List<WriteStatement> writes, List<Table> tables, ApiCall call)
     {
-        ItemAction[] actions = TransactionSteps.FitEach(writes.Count, i => writes[i].On(tables[i], request.Statements[i].ReturnsOldOnFailure));
+        ItemAction[] actions = TransactionSteps.BindEach(writes.Count, i => writes[i].On(tables[i], request.Statements[i].ReturnsOldOnFailure));
 
         TransactionOutcome outcome = await writer.RunAsync(actions, call.Region, request.Token, conditionFailed: i => writes[i] is InsertStatement
             ? CancellationReason.Invalid(StatementErrors.DuplicateItem())

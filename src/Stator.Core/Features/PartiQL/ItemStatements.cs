@@ -12,18 +12,18 @@ namespace Stator.Features.PartiQL;
 internal sealed record StatementOutcome(Item? Item, ConsumedCapacity Cost, ApiException? Refusal = null);
 
 /// <summary>Runs statements about one item each, outside transactions.</summary>
-internal sealed class ItemStatements(ItemReader reader, ActionRunner actions, TrafficGate traffic)
+internal sealed class ItemStatements(ItemReader reader, ActionRunner actions, AccessGate gate)
 {
     public async ValueTask<StatementOutcome> ReadAsync(SelectStatement select, Table table, Item key, bool isConsistent)
     {
         ItemAddress address = new(table, table.StoreKeyOf(key));
-        Access access = new(AccessKind.Read, table, Key: key);
-        traffic.Admit(access);
+        TableAccess access = new(AccessKind.Read, table, Key: key);
+        gate.RequireUnthrottled(access);
 
         byte[]? record = await reader.ReadAsync(address);
 
         ConsumedCapacity cost = ConsumedCapacity.OnTable(ConsumedCapacity.ReadUnits(ItemRecord.SizeOf(record), isConsistent));
-        return new StatementOutcome(select.RowOf(record), traffic.Served(access, cost));
+        return new StatementOutcome(select.RowOf(record), gate.Served(access, cost));
     }
 
     public async ValueTask<StatementOutcome> WriteAsync(WriteStatement write, ItemAction action) => await actions.TryRunAsync(action)

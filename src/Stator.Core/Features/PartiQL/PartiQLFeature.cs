@@ -1,15 +1,19 @@
 using Stator.Engine;
+using Stator.Features.Transactions;
 
 namespace Stator.Features.PartiQL;
 
-internal static class PartiQLFeature
+/// <summary>PartiQL statements, which compile to the reads and writes of the other item operations.</summary>
+internal sealed class PartiQLFeature : Feature
 {
-    public static void AddTo(EngineParts engine)
+    public PartiQLFeature(EngineParts engine, TransactionReader transactionReader, TransactionWriter transactionWriter)
     {
-        ItemStatements statements = new(engine.Reader, engine.Actions, engine.Traffic);
-        engine.Operations.AddRange(
-            new ExecuteStatement(engine.Catalog, statements, engine.Store, engine.Traffic),
+        ItemStatements statements = new(engine.Reader, engine.Actions, engine.Gate);
+        Operations =
+        [
+            new ExecuteStatement(engine.Catalog, statements, engine.Store, engine.Gate),
             new BatchExecuteStatement(engine.Catalog, statements, engine.Failures),
-            new ExecuteTransaction(engine.Catalog, engine.TransactionReader, engine.TransactionWriter));
+            new ExecuteTransaction(engine.Catalog, transactionReader, transactionWriter),
+        ];
     }
 }

@@ -28,7 +28,7 @@ internal sealed class SelectPlan
         }
 
         select.RequireOrderBy(key);
-        if (plan.Index is { IsGlobal: true } index && PageRequest.Unprojected(index, select.Where!.Paths) is [_, ..] unprojected)
+        if (plan.Index is { Kind.IsInItemCollection: false } index && PageRequest.Unprojected(index, select.Where!.Paths) is [_, ..] unprojected)
         {
             throw QueryErrors.FilterAttributesNotProjected(index.Name, unprojected);
         }

@@ -1,3 +1,4 @@
+using Stator.Engine.Access;
 using Stator.Engine.Tables;
 using Stator.Expressions;
 using Stator.Model;
@@ -17,6 +18,13 @@ internal readonly record struct Ordering(string Attribute, ScanDirection Directi
 internal sealed record SelectStatement(string TableName, string? IndexName, Columns? Columns, Condition? Where, IReadOnlyList<Ordering> Order)
     : Statement(TableName)
 {
+    public override IEnumerable<string> Attributes =>
+        new Clauses { Projection = Columns?.Projection, Condition = Where }.Attributes.Concat(Order.Select(term => term.Attribute));
+
+    public override IEnumerable<Item>? KeysIn(KeyLayout layout) => PartitionsMatching(Where, layout);
+
+    public override RequestedAccess ToAccess() => new("PartiQLSelect", AccessKind.Read, TableName) { Index = IndexName, Items = this };
+
     /// <summary>The key of the one item of the table that the statement can return, or null if it fixes no such key.</summary>
     /// <exception cref="ApiException">The statement does not fit the table.</exception>
     public Item? ItemKeyIn(Table table)

@@ -1,4 +1,19 @@
+using Stator.Engine.Access;
+using Stator.Engine.Tables;
+using Stator.Expressions;
+using Stator.Model;
+
 namespace Stator.Features.PartiQL;
 
 /// <summary>A parsed statement, with its parameters in their places, that has yet to meet its table.</summary>
-internal abstract record Statement(string TableName);
+internal abstract record Statement(string TableName) : IItemSelection
+{
+    public abstract IEnumerable<string> Attributes { get; }
+
+    public abstract IEnumerable<Item>? KeysIn(KeyLayout layout);
+
+    /// <summary>What the statement touches.</summary>
+    public abstract RequestedAccess ToAccess();
+
+    protected static List<Item>? PartitionsMatching(Condition? where, KeyLayout layout) => where is null ? null : new KeyPlanner(layout, where).Partitions();
+}

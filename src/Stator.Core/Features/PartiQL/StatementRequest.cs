@@ -22,13 +22,11 @@ internal sealed record StatementRequest(string Text, List<AttributeValue> Parame
 
     public static StatementRequest ReadWithConsistency(Member member) => Read(member) with { IsConsistent = member["ConsistentRead"].Boolean() ?? false };
 
-    /// <exception cref="ApiException">The statement is not valid, or the caller may not run it.</exception>
-    public Statement Parse(Caller caller, bool inTransaction = false)
+    /// <exception cref="ApiException">The statement is not valid.</exception>
+    public Statement Parse(bool inTransaction = false)
     {
         Statement statement = StatementParser.Parse(Text, Parameters);
-        if (statement is not WriteStatement write) return statement;
-        if (write.Kind == ActionKind.ConditionCheck && !inTransaction) throw StatementErrors.ExistsOutsideTransaction();
-        write.Authorize(caller);
-        return write;
+        bool isExists = statement is WriteStatement { Kind: ActionKind.ConditionCheck };
+        return isExists && !inTransaction ? throw StatementErrors.ExistsOutsideTransaction() : statement;
     }
 }

@@ -1,8 +1,8 @@
+using Stator.Engine.Access;
 using Stator.Engine.Tables;
 using Stator.Engine.Writes;
 using Stator.Expressions;
 using Stator.Model;
-using Stator.Protocol;
 
 namespace Stator.Features.PartiQL;
 
@@ -17,17 +17,16 @@ internal abstract record WriteStatement(ActionKind Kind, string TableName) : Sta
     /// <summary>The error for an action of this statement whose condition was false.</summary>
     public abstract ApiException RefusalOf(ItemAction action);
 
-    /// <exception cref="ApiException">The caller may only read.</exception>
-    public void Authorize(Caller caller)
+    public override RequestedAccess ToAccess()
     {
-        if (!caller.IsReadOnly) return;
-        throw RequestErrors.ReadOnlyCaller(Kind switch
+        string action = Kind switch
         {
             ActionKind.Put => "PartiQLInsert",
             ActionKind.Update => "PartiQLUpdate",
             ActionKind.Delete => "PartiQLDelete",
             _ => "ConditionCheckItem",
-        });
+        };
+        return new RequestedAccess(action, AccessKind.Write, TableName) { Items = this };
     }
 
     protected static Exists ItemIsAbsent(Table table) => new(DocumentPath.To(table.Layout.Attributes[0].Name), Expected: false);
@@ -36,6 +35,10 @@ internal abstract record WriteStatement(ActionKind Kind, string TableName) : Sta
 /// <summary>An INSERT, which unlike PutItem never replaces an item.</summary>
 internal sealed record InsertStatement(string TableName, Item Item) : WriteStatement(ActionKind.Put, TableName)
 {
+    public override IEnumerable<string> Attributes => Item.Names;
+
+    public override IEnumerable<Item>? KeysIn(KeyLayout layout) => [Item];
+
     public override ItemAction On(Table table, bool returnsOldOnFailure)
     {
         if (table.Layout.Attributes.FirstOrDefault(attribute => Item[attribute.Name] is null) is { } absent) throw StatementErrors.KeyAbsent(absent.Name);
@@ -48,6 +51,10 @@ internal sealed record InsertStatement(string TableName, Item Item) : WriteState
 /// <summary>An UPDATE, DELETE or EXISTS, whose WHERE clause gives both the item's key and the condition.</summary>
 internal sealed record KeyedStatement(ActionKind Kind, string TableName, Condition? Where, Update? Update = null) : WriteStatement(Kind, TableName)
 {
+    public override IEnumerable<string> Attributes => new Clauses { Condition = Where, Update = Update }.Attributes;
+
+    public override IEnumerable<Item>? KeysIn(KeyLayout layout) => PartitionsMatching(Where, layout);
+
     public override ItemAction On(Table table, bool returnsOldOnFailure)
     {
         if (!FixedKey.TryFind(table, Where, out Item? key, out string? contradicted))

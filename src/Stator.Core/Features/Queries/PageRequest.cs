@@ -48,11 +48,11 @@ internal sealed record PageRequest(
             CountsOnly = Select == Selection.Count,
             IsConsistent = IsConsistent,
         };
-        if (index is { IsGlobal: true } && IsConsistent) throw QueryErrors.ConsistentReadOfGlobalIndex();
+        if (index is { Kind.IsInItemCollection: false } && IsConsistent) throw QueryErrors.ConsistentReadOfGlobalIndex();
         if (index is null || index.ProjectsAll) return plan;
 
         string[] unprojected = Unprojected(index, Clauses.Projection?.Paths);
-        if (index.IsGlobal)
+        if (!index.Kind.IsInItemCollection)
         {
             if (Select == Selection.AllAttributes) throw QueryErrors.AllAttributesNotProjected(index.Name);
             return unprojected.Length == 0 ? plan : throw QueryErrors.AttributesNotProjected(index.Name, unprojected);
@@ -67,10 +67,10 @@ internal sealed record PageRequest(
         [.. paths?.Select(path => path.Attribute).Where(attribute => !index.Projects(attribute)).Distinct() ?? []];
 
     /// <param name="key">For a query, the partition's key.</param>
-    public async ValueTask AnswerAsync(ApiCall call, PagePlan plan, Item? key, IStore store, TrafficGate traffic)
+    public async ValueTask AnswerAsync(ApiCall call, PagePlan plan, Item? key, IStore store, AccessGate gate)
     {
-        Access access = new(AccessKind.Read, plan.Table, plan.Index, key);
-        traffic.Admit(access);
+        TableAccess access = new(AccessKind.Read, plan.Table, plan.Index, key);
+        gate.RequireUnthrottled(access);
 
         if (!plan.CountsOnly) call.Response.WriteStartArray("Items"u8);
         Page page = await Page.ReadAsync(store, plan, call.Response);
@@ -79,7 +79,7 @@ internal sealed record PageRequest(
         call.Response.WriteNumber("Count"u8, page.Count);
         call.Response.WriteNumber("ScannedCount"u8, page.ScannedCount);
         call.Response.WriteItem("LastEvaluatedKey", page.LastKey);
-        traffic.Served(access, page.Capacity).WriteTo(call.Response, TableName, Capacity);
+        gate.Served(access, page.Capacity).WriteTo(call.Response, TableName, Capacity);
     }
 
     private ApiException? FaultInSelection() => (Select, Clauses.Projection) switch

@@ -8,9 +8,15 @@ using Stator.Storage;
 
 namespace Stator.Features.Queries;
 
-internal sealed class Query(Catalog catalog, IStore store, TrafficGate traffic) : Operation<Query.Request>(nameof(Query))
+internal sealed class Query(Catalog catalog, IStore store, AccessGate gate)
+    : Operation<Query.Request>(nameof(Query), OperationKind.Read)
 {
-    internal sealed record Request(PageRequest Page, KeyCondition KeyCondition, ScanDirection Direction, int Limit);
+    internal sealed record Request(PageRequest Page, KeyCondition KeyCondition, ScanDirection Direction, int Limit) : IItemSelection
+    {
+        public IEnumerable<string> Attributes => Page.Clauses.Attributes;
+
+        public IEnumerable<Item>? KeysIn(KeyLayout layout) => [KeyCondition.Select(layout).Key];
+    }
 
     protected override Request Read(Member body)
     {
@@ -25,9 +31,12 @@ internal sealed class Query(Catalog catalog, IStore store, TrafficGate traffic) 
             limit);
     }
 
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) =>
+        [AccessTo(request.Page.TableName, request.Page.IndexName, request)];
+
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
-        PagePlan plan = request.Page.PlanFor(await catalog.TableForScanAsync(call, request.Page.TableName));
+        PagePlan plan = request.Page.PlanFor(await catalog.CurrentOpenTableAsync(call, request.Page.TableName));
         byte[]? start = request.Page.StartKey is { } startKey ? plan.StoreKeyOfStart(startKey) : null;
         KeySelection keys = request.KeyCondition.Select(plan.Layout);
         if (plan.Filter is not null) ValidateFilter(plan, request.Page.Clauses.AreLegacy);
@@ -37,7 +46,7 @@ internal sealed class Query(Catalog catalog, IStore store, TrafficGate traffic) 
         }
 
         KeyRange range = start is null ? keys.Range : keys.Range.After(start, request.Direction);
-        await request.Page.AnswerAsync(call, plan with { Range = range, Direction = request.Direction, Limit = request.Limit }, keys.Key, store, traffic);
+        await request.Page.AnswerAsync(call, plan with { Range = range, Direction = request.Direction, Limit = request.Limit }, keys.Key, store, gate);
     }
 
     private static void ValidateFilter(PagePlan plan, bool isLegacy)
@@ -46,7 +55,7 @@ internal sealed class Query(Catalog catalog, IStore store, TrafficGate traffic) 
         {
             if (plan.Layout.Key.Attributes.Any(key => key.Name == path.Attribute)) throw QueryErrors.FilterOnKey(isLegacy, path.Attribute);
         }
-        if (plan.Index is { IsGlobal: true } index && PageRequest.Unprojected(index, plan.Filter.Paths) is [_, ..] unprojected)
+        if (plan.Index is { Kind.IsInItemCollection: false } index && PageRequest.Unprojected(index, plan.Filter.Paths) is [_, ..] unprojected)
         {
             throw QueryErrors.FilterAttributesNotProjected(index.Name, unprojected);
         }

@@ -8,9 +8,15 @@ using Stator.Storage;
 
 namespace Stator.Features.Queries;
 
-internal sealed class Scan(Catalog catalog, IStore store, TrafficGate traffic) : Operation<Scan.Request>(nameof(Scan))
+internal sealed class Scan(Catalog catalog, IStore store, AccessGate gate)
+    : Operation<Scan.Request>(nameof(Scan), OperationKind.Read)
 {
-    internal sealed record Request(PageRequest Page, int Limit, int Segment, int TotalSegments);
+    internal sealed record Request(PageRequest Page, int Limit, int Segment, int TotalSegments) : IItemSelection
+    {
+        public IEnumerable<string> Attributes => Page.Clauses.Attributes;
+
+        public IEnumerable<Item>? KeysIn(KeyLayout layout) => null;
+    }
 
     protected override Request Read(Member body)
     {
@@ -18,20 +24,24 @@ internal sealed class Scan(Catalog catalog, IStore store, TrafficGate traffic) :
         int limit = body["Limit"].Integer(min: 1) ?? int.MaxValue;
         int? total = body["TotalSegments"].Integer(1, Limits.MaxScanSegments);
         int? segment = body["Segment"].Integer(0, Limits.MaxScanSegments - 1);
-        if (segment is null != total is null) body.Faults.Add(total is null ? QueryErrors.TotalSegmentsRequired() : QueryErrors.SegmentRequired());
+        if (segment is not null && total is null) body.Faults.Add(QueryErrors.TotalSegmentsRequired());
+        if (segment is null && total is not null) body.Faults.Add(QueryErrors.SegmentRequired());
         if (segment >= total) body.Faults.Add(QueryErrors.SegmentOutOfRange(segment.Value, total.Value));
         return new Request(page, limit, segment ?? 0, total ?? 1);
     }
 
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) =>
+        [AccessTo(request.Page.TableName, request.Page.IndexName, request)];
+
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
-        PagePlan plan = request.Page.PlanFor(await catalog.TableForScanAsync(call, request.Page.TableName));
+        PagePlan plan = request.Page.PlanFor(await catalog.CurrentOpenTableAsync(call, request.Page.TableName));
         KeyRange range = KeyRange.Segment(plan.Layout.Space, request.Segment, request.TotalSegments);
         if (request.Page.StartKey is { } startKey)
         {
             byte[] start = plan.StoreKeyOfStart(startKey);
             range = range.Contains(start) ? range.After(start) : throw QueryErrors.StartKeyOutsideSegment(request.TotalSegments, request.Segment);
         }
-        await request.Page.AnswerAsync(call, plan with { Range = range, Limit = request.Limit }, key: null, store, traffic);
+        await request.Page.AnswerAsync(call, plan with { Range = range, Limit = request.Limit }, key: null, store, gate);
     }
 }

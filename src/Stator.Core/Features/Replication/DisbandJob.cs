@@ -5,14 +5,14 @@ using Stator.Engine.Tables;
 namespace Stator.Features.Replication;
 
 /// <summary>Makes a global table's last replica an ordinary table, once it has received what was written to the others.</summary>
-internal sealed class DisbandJob(Catalog catalog, Roster roster, ShippingJob shipping)
+internal sealed class DisbandJob(Catalog catalog, GlobalTableRegistry registry, ShippingJob shipping)
     : Job<DisbandProgress>("replica-disband", ReplicationJson.Default.DisbandProgress)
 {
     /// <summary>Replaces any earlier job for the global table, whose goal would be too early.</summary>
     public void Start(CatalogChange change, GlobalTable table)
     {
         Start(change.Commit, table.Id, new DisbandProgress(table.Id, Guid.NewGuid()));
-        change.JobsToRunBriefly.Add(KeyOf(table.Id));
+        change.JobsToRunBriefly.Add(StoreKeyOf(table.Id));
     }
 
     protected override ValueTask<TimeSpan> StepAsync(JobStep<DisbandProgress> step) => catalog.ChangeAsync(async change =>
@@ -27,8 +27,8 @@ internal sealed class DisbandJob(Catalog catalog, Roster roster, ShippingJob shi
             if (!await shipping.HasReachedAsync(table.Log, goal)) return ShippingJob.BusyPollPeriod;
 
             TableDefinition last = (await table.ReplicasAsync(change)).Single();
-            change.Save(Roster.Leave(ref table, last, change));
-            roster.Save(table, change);
+            await change.SaveAsync(GlobalTableRegistry.Leave(ref table, last, change));
+            registry.Save(table, change);
         }
         step.Finish(change.Commit);
         return TimeSpan.Zero;

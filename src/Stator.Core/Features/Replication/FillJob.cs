@@ -19,7 +19,7 @@ internal sealed class FillJob(IStore store, Catalog catalog, ReplicaReader reade
     {
         string id = $"{(long)Spaces.New()}";
         Start(change.Commit, id, new FillProgress(table.Id, sourceRegion, newRegion));
-        change.JobsToRunBriefly.Add(KeyOf(id));
+        change.JobsToRunBriefly.Add(StoreKeyOf(id));
     }
 
     protected override async ValueTask<TimeSpan> StepAsync(JobStep<FillProgress> step)
@@ -51,7 +51,7 @@ internal sealed class FillJob(IStore store, Catalog catalog, ReplicaReader reade
 
         // Tables that are open to clients may differ by a write that is on its way, which will make them agree.
         if (progress.Target is null && copies.Any(copy => copy.Marker.Stored is not null)) return;
-        foreach (ReplicaItem copy in copies.Where(copy => copy != original)) copy.Become(record, new ItemRecord(record).Stamp);
+        foreach (ReplicaItem copy in copies.Where(copy => copy != original)) copy.Become(record, new ItemRecord(record).Origin);
     }
 
     private ValueTask<TimeSpan> EndAsync(JobStep<FillProgress> step, Func<TableDefinition, TableDefinition> conclude) =>
@@ -62,7 +62,7 @@ internal sealed class FillJob(IStore store, Catalog catalog, ReplicaReader reade
                 && await GlobalTable.FindAsync(step.State.GlobalTable, change) is { } globalTable
                 && await change.FindAsync(new TableAddress(region, globalTable.Name)) is { } replica)
             {
-                change.Save(conclude(replica));
+                await change.SaveAsync(conclude(replica));
             }
             return TimeSpan.Zero;
         });

@@ -21,13 +21,13 @@ internal sealed record GlobalTable(string Name, bool IsLegacy, DateTimeOffset Cr
 
     public static string LegacyId(string name) => $"2017/{name}";
 
-    public static byte[] KeyOf(string id) => StoreKey.Named(Space.GlobalTables, id);
+    public static byte[] StoreKeyOf(string id) => StoreKey.Named(Space.GlobalTables, id);
 
     public static GlobalTable Parse(byte[] stored) => ReplicationJson.Default.GlobalTable.Parse(stored);
 
     /// <summary>The global table as it was before the change, or null if there was none.</summary>
     public static async ValueTask<GlobalTable?> FindAsync(string id, CatalogChange change) =>
-        await change.ReadAsync(KeyOf(id)) is { } stored ? Parse(stored) : null;
+        await change.ReadAsync(StoreKeyOf(id)) is { } stored ? Parse(stored) : null;
 
     /// <summary>The global table that a table is a replica of, as it was before the change.</summary>
     /// <exception cref="StaleReadException">It has changed since the table was read.</exception>

@@ -9,7 +9,7 @@ namespace Stator.Features.Replication;
 /// <remarks>A client writes the marker under the item's lock, so the two are always locked together.</remarks>
 internal sealed class ReplicaItem(Table table, byte[] itemKey)
 {
-    public ItemWrite Write { get; } = new(table, StoreKey.MovedTo(table.Definition.Id, itemKey)) { Cause = ChangeCause.Replication };
+    public LockedItem Write { get; } = new(table, StoreKey.MovedTo(table.Definition.Id, itemKey)) { Cause = ChangeCause.Replication };
 
     public LockedKey Marker { get; } = new(StoreKey.MovedTo(Membership.Of(table.Definition)!.Markers, itemKey));
 
@@ -18,10 +18,10 @@ internal sealed class ReplicaItem(Table table, byte[] itemKey)
     public bool Holds(byte[] record) => new ItemRecord(record).ToItem().Equals(Write.OldItem);
 
     /// <summary>Makes the item that of a record from another replica, or deletes it if there is none.</summary>
-    public void Become(byte[]? record, WriteStamp stamp)
+    public void Become(byte[]? record, WriteOrigin origin)
     {
         if (record is null) Write.Delete();
         else Write.Put(new ItemRecord(record).ToItem());
-        Write.Stamp = Write.Stored is null ? stamp : stamp with { Time = Math.Max(stamp.Time, new ItemRecord(Write.Stored).Stamp.Time + 1) };
+        Write.Origin = Write.Stored is null ? origin : origin with { Time = Math.Max(origin.Time, new ItemRecord(Write.Stored).Origin.Time + 1) };
     }
 }

@@ -8,14 +8,16 @@ using Stator.Protocol;
 namespace Stator.Features.Replication;
 
 /// <summary>What being a replica, of either version, means for updating, deleting and describing a table.</summary>
-internal sealed class ReplicaLifecycle(ReplicaReader reader, Roster roster, DisbandJob disband) : ITableFeature
+internal sealed class ReplicaLifecycle(ReplicaReader reader, GlobalTableRegistry registry, DisbandJob disband) : ITableHook, ITableDescriptionPart
 {
-    public async ValueTask<TableDefinition> OnUpdatingAsync(TableDefinition before, TableDefinition after, CatalogChange change) =>
-        TableStreams.ViewTypeOf(after) is null && await GlobalTable.OfAsync(before, change) is { IsVisible: true }
-            ? throw ReplicationErrors.StreamRequired()
-            : after;
+    public async ValueTask<TableDefinition> OnUpdatingAsync(TableUpdate update, CatalogChange change)
+    {
+        bool hasStream = TableStreams.ViewTypeOf(update.After) is not null;
+        if (!hasStream && await GlobalTable.OfAsync(update.Before, change) is { IsVisible: true }) throw ReplicationErrors.StreamRequired();
+        return update.After;
+    }
 
-    public async ValueTask OnDeletingAsync(TableDefinition table, CatalogChange change)
+    public async ValueTask OnRemovingAsync(TableDefinition table, CatalogChange change)
     {
         if (await GlobalTable.OfAsync(table, change) is not { } globalTable) return;
 
@@ -24,8 +26,8 @@ internal sealed class ReplicaLifecycle(ReplicaReader reader, Roster roster, Disb
         {
             throw ReplicationErrors.ReplicaBeingCreated(filling.Region);
         }
-        Roster.Leave(ref globalTable, table, change);
-        roster.Save(globalTable, change);
+        GlobalTableRegistry.Leave(ref globalTable, table, change);
+        registry.Save(globalTable, change);
         if (globalTable is { IsVisible: false, Regions.IsEmpty: false }) disband.Start(change, globalTable);
     }
 

@@ -18,7 +18,7 @@ internal sealed class ReplicaReader(IStore store, Catalog catalog)
     /// <summary>Null if there is no such global table.</summary>
     public async ValueTask<ReplicaSet?> FindAsync(string id)
     {
-        byte[] key = GlobalTable.KeyOf(id);
+        byte[] key = GlobalTable.StoreKeyOf(id);
         if (await store.GetAsync(key) is not { } stored) return null;
 
         GlobalTable globalTable = GlobalTable.Parse(stored);

@@ -11,7 +11,7 @@ namespace Stator.Features.Replication;
 /// </remarks>
 internal sealed class Shipment(LogPosition[] from)
 {
-    /// <summary>Ours. Every replica's copy of each item is in memory at once, and may have 400 KB.</summary>
+    /// <summary>Stator's own limit. Every replica's copy of each item is in memory at once, and may have 400 KB.</summary>
     public const int MaxEntries = 128;
 
     /// <summary>A batch of entries this large, or one that is full, shows that shipping is behind.</summary>
@@ -54,7 +54,7 @@ internal sealed class Shipment(LogPosition[] from)
             commit.Delete(item.Marker.Key);
             if (ReferenceEquals(own, last)) return;
         }
-        if (!last.IsExpiry || item.Holds(last.Change.OldRecord!)) item.Become(last.Change.NewRecord, last.Change.Stamp);
+        if (!last.IsExpiry || item.Holds(last.Change.OldRecord!)) item.Become(last.Change.NewRecord, last.Change.Origin);
     }
 
     private bool TryAdd(LoggedWrite write, bool mayCombine)

@@ -52,7 +52,7 @@ internal sealed class ShippingJob(IStore store, ReplicaReader reader, WritePath 
 
     /// <summary>Whether nothing before these positions is still to be shipped.</summary>
     public async ValueTask<bool> HasReachedAsync(LogDefinition log, LogPosition[] goal) =>
-        await store.GetAsync(KeyOf(IdOf(log))) is not { } stored
+        await store.GetAsync(StoreKeyOf(IdOf(log))) is not { } stored
         || ReplicationJson.Default.ShippingProgress.Parse(stored).Next.Zip(goal)
             .All(shard => !shard.First.IsBefore(shard.Second));
 
@@ -85,9 +85,9 @@ internal sealed class ShippingJob(IStore store, ReplicaReader reader, WritePath 
             return true;
         });
 
-        foreach (ItemWrite write in deliveries.Select(delivery => delivery.Item.Write).Where(write => write.Intent != WriteIntent.None))
+        foreach (LockedItem write in deliveries.Select(delivery => delivery.Item.Write).Where(write => write.Intent != WriteIntent.None))
         {
-            meter.OnServed(new Access(AccessKind.Write, write.Table), write.Capacity);
+            meter.OnServed(new TableAccess(AccessKind.Write, write.Table), write.Capacity);
         }
         return TimeSpan.Zero;
     }

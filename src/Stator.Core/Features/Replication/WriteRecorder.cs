@@ -17,16 +17,16 @@ namespace Stator.Features.Replication;
 internal sealed class WriteRecorder(WriteStager stager, JobRunner jobs, TimeProvider time) : IWriteObserver
 {
     /// <summary>A write that changes nothing here must still beat an earlier one that is on its way from another region.</summary>
-    public void OnUnchanged(ItemWrite write, Commit commit) => OnStaged(write, commit);
+    public void OnUnchanged(LockedItem write, Commit commit) => OnStaged(write, commit);
 
-    public void OnStaged(ItemWrite write, Commit commit)
+    public void OnStaged(LockedItem write, Commit commit)
     {
         if (write.Cause == ChangeCause.Replication || Membership.Of(write.Table.Definition) is not { } membership) return;
 
-        (TableDefinition table, WriteStamp stamp) = (write.Table.Definition, write.Stamp!.Value);
-        byte[]? record = write.NewItem is null ? null : ItemRecord.Encode(write.NewItem, stamp);
+        (TableDefinition table, WriteOrigin origin) = (write.Table.Definition, write.Origin!.Value);
+        byte[]? record = write.NewItem is null ? null : ItemRecord.Encode(write.NewItem, origin);
         byte[]? expired = write.Cause == ChangeCause.Expiry ? write.Stored : null;
-        LoggedWrite logged = LoggedWrite.New(new Change(write.Cause, table.Version, stamp, write.Key, expired, record));
+        LoggedWrite logged = LoggedWrite.New(new Change(write.Cause, table.Version, origin, write.Key, expired, record));
 
         // An expiry has no marker, since it must give way to a write in another region that has extended the item's life.
         if (!logged.IsExpiry) commit.Put(StoreKey.MovedTo(membership.Markers, write.Key), logged.Id);

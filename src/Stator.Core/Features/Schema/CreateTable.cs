@@ -1,3 +1,4 @@
+using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Tables;
 using Stator.Features.Tags;
@@ -6,8 +7,8 @@ using Stator.Protocol;
 
 namespace Stator.Features.Schema;
 
-internal sealed class CreateTable(Catalog catalog, TableDescriber describer, IReadOnlyList<ITableFeature> features)
-    : Operation<CreateTable.Request>(nameof(CreateTable))
+internal sealed class CreateTable(Catalog catalog, TableDescriber describer, IReadOnlyList<ITableRequestPart> parts)
+    : Operation<CreateTable.Request>(nameof(CreateTable), OperationKind.Write)
 {
     internal sealed record Request(
         string TableName,
@@ -29,8 +30,10 @@ internal sealed class CreateTable(Catalog catalog, TableDescriber describer, IRe
             body["TableClass"].Enum<TableClass>(),
             body["DeletionProtectionEnabled"].Boolean() ?? false,
             TagRules.Read(body["Tags"]) ?? [],
-            [.. features.Select(feature => feature.ReadCreate(body)).OfType<TableAmendment>()]);
+            [.. parts.Select(part => part.ReadCreate(body)).OfType<TableAmendment>()]);
     }
+
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) => [AccessTo(request.TableName)];
 
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
@@ -44,7 +47,7 @@ internal sealed class CreateTable(Catalog catalog, TableDescriber describer, IRe
                 Tags = TagRules.Merge([], request.Tags),
             };
             foreach (TableAmendment amend in request.Amendments) table = await amend(table, change);
-            return change.Save(table);
+            return await change.SaveAsync(table);
         });
         await describer.WriteAsync(call.Response, "TableDescription", new TableView(created, TableStatus.Creating));
     }

@@ -1,3 +1,4 @@
+using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Tables;
 using Stator.Model;
@@ -5,10 +6,12 @@ using Stator.Protocol;
 
 namespace Stator.Features.Schema;
 
-internal sealed class DeleteTable(Catalog catalog, TableDescriber describer, IReadOnlyList<ITableFeature> features)
-    : Operation<string>(nameof(DeleteTable))
+internal sealed class DeleteTable(Catalog catalog, TableDescriber describer)
+    : Operation<string>(nameof(DeleteTable), OperationKind.Write)
 {
     protected override string Read(Member body) => body["TableName"].TableName() ?? throw TableErrors.TableNameRequired();
+
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(string tableName) => [AccessTo(tableName)];
 
     protected override async ValueTask HandleAsync(string tableName, ApiCall call)
     {
@@ -18,8 +21,7 @@ internal sealed class DeleteTable(Catalog catalog, TableDescriber describer, IRe
             if (table.IsDeletionProtected) throw TableErrors.DeletionProtected();
             if (table is { IsFilling: true, FillFailure: null }) throw TableErrors.BeingCreated(table.Name);
 
-            change.Remove(table);
-            foreach (ITableFeature feature in features) await feature.OnDeletingAsync(table, change);
+            await change.RemoveAsync(table);
             return table;
         });
         await describer.WriteAsync(call.Response, "TableDescription", new TableView(deleted, TableStatus.Deleting));

@@ -1,3 +1,4 @@
+using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Model;
 using Stator.Protocol;
@@ -5,11 +6,13 @@ using Stator.Protocol;
 namespace Stator.Features.Schema;
 
 /// <summary>Reports the quotas of a new AWS account, for tools that plan by them. Stator does not hold tables to them.</summary>
-internal sealed class DescribeLimits : IOperation
+internal sealed class DescribeLimits() : Operation<EmptyRequest>(nameof(DescribeLimits), OperationKind.Read)
 {
-    public string Name => nameof(DescribeLimits);
+    protected override EmptyRequest Read(Member body) => default;
 
-    public ValueTask ExecuteAsync(Member body, ApiCall call)
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(EmptyRequest request) => [AccessTo(resource: null)];
+
+    protected override ValueTask HandleAsync(EmptyRequest request, ApiCall call)
     {
         call.Response.WriteNumber("AccountMaxReadCapacityUnits", Limits.AccountMaxCapacityUnits);
         call.Response.WriteNumber("AccountMaxWriteCapacityUnits", Limits.AccountMaxCapacityUnits);

@@ -1,3 +1,4 @@
+using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Tables;
 using Stator.Model;
@@ -5,13 +6,16 @@ using Stator.Protocol;
 
 namespace Stator.Features.Schema;
 
-internal sealed class DescribeTable(Catalog catalog, TableDescriber describer) : Operation<string>(nameof(DescribeTable))
+internal sealed class DescribeTable(Catalog catalog, TableDescriber describer)
+    : Operation<string>(nameof(DescribeTable), OperationKind.Read)
 {
     protected override string Read(Member body) => body["TableName"].TableName() ?? throw TableErrors.TableNameRequired();
 
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(string tableName) => [AccessTo(tableName)];
+
     protected override async ValueTask HandleAsync(string tableName, ApiCall call)
     {
-        Table table = await catalog.TableAsync(call, tableName);
+        Table table = await catalog.CurrentTableAsync(call, tableName);
         if (table.Definition.FillFailure is { } cause) throw TableErrors.FillFailed(table.Definition.Name, cause);
         await describer.WriteAsync(call.Response, "Table", TableView.Of(table.Definition));
     }

@@ -45,7 +45,7 @@ internal sealed class IndexUpdates
     }
 
     private static IndexDefinition GlobalIndex(TableDefinition table, string name) =>
-        table.FindIndex(name) is { IsGlobal: true } index ? index : throw TableErrors.IndexNotFound(name, table.Name);
+        table.FindIndex(name) is { } index && index.Kind == IndexKind.Global ? index : throw TableErrors.IndexNotFound(name, table.Name);
 
     private static void RequireAgreement(List<KeyAttribute> definitions, TableDefinition table)
     {

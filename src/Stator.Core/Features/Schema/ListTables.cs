@@ -1,3 +1,4 @@
+using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Tables;
 using Stator.Model;
@@ -5,12 +6,14 @@ using Stator.Protocol;
 
 namespace Stator.Features.Schema;
 
-internal sealed class ListTables(Catalog catalog) : Operation<ListTables.Request>(nameof(ListTables))
+internal sealed class ListTables(Catalog catalog) : Operation<ListTables.Request>(nameof(ListTables), OperationKind.Read)
 {
     internal sealed record Request(string? After, int Limit);
 
     protected override Request Read(Member body) =>
         new(body["ExclusiveStartTableName"].Name(), body["Limit"].Integer(1, Limits.MaxListedTables) ?? Limits.MaxListedTables);
+
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) => [AccessTo(resource: null)];
 
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {

@@ -1,3 +1,4 @@
+using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Tables;
 using Stator.Engine.Writes;
@@ -6,8 +7,8 @@ using Stator.Protocol;
 
 namespace Stator.Features.Schema;
 
-internal sealed class UpdateTable(Catalog catalog, TableDescriber describer, BackfillJob backfill, IReadOnlyList<ITableFeature> features)
-    : Operation<UpdateTable.Request>(nameof(UpdateTable))
+internal sealed class UpdateTable(Catalog catalog, TableDescriber describer, BackfillJob backfill, IReadOnlyList<ITableRequestPart> parts)
+    : Operation<UpdateTable.Request>(nameof(UpdateTable), OperationKind.Write)
 {
     internal sealed record Request(
         string TableName,
@@ -37,10 +38,12 @@ internal sealed class UpdateTable(Catalog catalog, TableDescriber describer, Bac
             body["SSESpecification"].Structure(EncryptionRequest.Read),
             body["TableClass"].Enum<TableClass>(),
             body["DeletionProtectionEnabled"].Boolean(),
-            [.. features.Select(feature => feature.ReadUpdate(body)).OfType<TableAmendment>()]);
+            [.. parts.Select(part => part.ReadUpdate(body)).OfType<TableAmendment>()]);
         if (request is { TakesTime: false, Encryption: null, IsDeletionProtected: null }) body.Faults.Add(SchemaErrors.NothingToUpdate());
         return request;
     }
+
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) => [AccessTo(request.TableName)];
 
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
@@ -52,8 +55,7 @@ internal sealed class UpdateTable(Catalog catalog, TableDescriber describer, Bac
             TableDefinition table = ChangeSettings(ChangeBilling(before, request, change.Now), request, change.Now);
             table = request.Indexes.ApplyTo(table, change, backfill);
             foreach (TableAmendment amend in request.Amendments) table = await amend(table, change);
-            foreach (ITableFeature feature in features) table = await feature.OnUpdatingAsync(before, table, change);
-            return new TableView(change.Save(table), request.TakesTime ? TableStatus.Updating : TableStatus.Active, before);
+            return new TableView(await change.SaveAsync(table), request.TakesTime ? TableStatus.Updating : TableStatus.Active, before);
         });
         await describer.WriteAsync(call.Response, "TableDescription", view);
     }

@@ -10,20 +10,20 @@ namespace Stator.Features.Seeds;
 /// </remarks>
 internal sealed class SeedLedger(IStore store, string region)
 {
-    public async ValueTask<bool> IsBeingCreatedAsync(string table) => await store.GetAsync(KeyOf(table)) is not null;
+    public async ValueTask<bool> IsBeingCreatedAsync(string table) => await store.GetAsync(StoreKeyOf(table)) is not null;
 
-    public Task BeginCreatingAsync(string table) => WriteAsync(KeyOf(table), [1]);
+    public Task BeginCreatingAsync(string table) => WriteAsync(StoreKeyOf(table), [1]);
 
-    public Task EndCreatingAsync(string table) => WriteAsync(KeyOf(table), null);
+    public Task EndCreatingAsync(string table) => WriteAsync(StoreKeyOf(table), null);
 
     public async ValueTask<bool> IsLoadedAsync(TableDefinition table, string file) =>
-        await store.GetAsync(KeyOf($"{table.Name}/{file}")) is { } loadedInto && loadedInto.SequenceEqual(IdOf(table));
+        await store.GetAsync(StoreKeyOf($"{table.Name}/{file}")) is { } loadedInto && loadedInto.SequenceEqual(IdOf(table));
 
-    public Task MarkLoadedAsync(TableDefinition table, string file) => WriteAsync(KeyOf($"{table.Name}/{file}"), IdOf(table));
+    public Task MarkLoadedAsync(TableDefinition table, string file) => WriteAsync(StoreKeyOf($"{table.Name}/{file}"), IdOf(table));
 
     private static byte[] IdOf(TableDefinition table) => table.Uuid.ToByteArray(bigEndian: true);
 
-    private byte[] KeyOf(string subject) => StoreKey.Named(Space.Seeds, $"{region}/{subject}");
+    private byte[] StoreKeyOf(string subject) => StoreKey.Named(Space.Seeds, $"{region}/{subject}");
 
     private async Task WriteAsync(byte[] key, byte[]? value)
     {

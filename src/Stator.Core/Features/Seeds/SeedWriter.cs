@@ -36,14 +36,14 @@ internal static class SeedWriter
 
     private static async Task<int> CommitAsync(WritePath path, Table table, Item[] batch)
     {
-        (ItemWrite Write, Item Item)[] puts =
+        (LockedItem Write, Item Item)[] puts =
         [
-            .. batch.Select(item => (Write: new ItemWrite(table, table.StoreKeyOfItem(item)), item))
+            .. batch.Select(item => (Write: new LockedItem(table, table.StoreKeyOfItem(item)), item))
                 .DistinctBy(put => put.Write.Key, ByteArrayComparer.Instance),
         ];
         await path.WriteAsync([.. puts.Select(put => put.Write)], _ =>
         {
-            foreach ((ItemWrite write, Item item) in puts.Where(put => put.Write.Stored is null)) write.Put(item);
+            foreach ((LockedItem write, Item item) in puts.Where(put => put.Write.Stored is null)) write.Put(item);
             return true;
         });
         return puts.Count(put => put.Write.Intent == WriteIntent.Put);

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Stator.Engine.Access;
 using Stator.Engine.ChangeLog;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Repositories;
@@ -9,7 +10,8 @@ using Stator.Storage;
 
 namespace Stator.Features.Streams;
 
-internal sealed class DescribeStream(ResourceShelf<StreamDefinition> streams, IStore store) : Operation<DescribeStream.Request>(nameof(DescribeStream))
+internal sealed class DescribeStream(ResourceRepository<StreamDefinition> streams, IStore store)
+    : Operation<DescribeStream.Request>(nameof(DescribeStream), OperationKind.Read)
 {
     /// <summary>DynamoDB Streams API Reference, "DescribeStream".</summary>
     private const int MaxShards = 100;
@@ -27,6 +29,8 @@ internal sealed class DescribeStream(ResourceShelf<StreamDefinition> streams, IS
         Math.Min(body["Limit"].Integer(min: 1) ?? MaxShards, MaxShards),
         body["ExclusiveStartShardId"].ShardId(),
         body["ShardFilter"].Structure(ReadParent));
+
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) => [AccessTo(request.StreamArn)];
 
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {

@@ -1,3 +1,4 @@
+using Stator.Engine.Access;
 using Stator.Engine.ChangeLog;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Repositories;
@@ -7,18 +8,22 @@ using Stator.Storage;
 
 namespace Stator.Features.Streams;
 
-internal sealed class GetRecords(ResourceShelf<StreamDefinition> streams, IStore store, TimeProvider time) : Operation<GetRecords.Request>(nameof(GetRecords))
+internal sealed class GetRecords(ResourceRepository<StreamDefinition> streams, IStore store, TimeProvider time)
+    : Operation<GetRecords.Request>(nameof(GetRecords), OperationKind.Read)
 {
     /// <summary>DynamoDB Streams API Reference, "GetRecords".</summary>
     private const int MaxRecords = 1000;
 
-    /// <summary>Ours. It bounds the work on a run of log entries that are not records, or whose images the stream leaves out.</summary>
+    /// <summary>Stator's own limit. It bounds the work on a run of log entries that are not records, or whose images the stream leaves out.</summary>
     private const int MaxBatches = 16;
 
     internal sealed record Request(string Iterator, int Limit);
 
     protected override Request Read(Member body) =>
         new(body["ShardIterator"].Required().Text(min: 1, max: 2048)!, body["Limit"].Integer(1, MaxRecords) ?? MaxRecords);
+
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) =>
+        [AccessTo(ShardIterator.Parse(request.Iterator)?.StreamArn)];
 
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {

@@ -1,3 +1,4 @@
+using Stator.Engine.Access;
 using Stator.Engine.ChangeLog;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Repositories;
@@ -7,8 +8,8 @@ using Stator.Storage;
 
 namespace Stator.Features.Streams;
 
-internal sealed class GetShardIterator(ResourceShelf<StreamDefinition> streams, IStore store, TimeProvider time)
-    : Operation<GetShardIterator.Request>(nameof(GetShardIterator))
+internal sealed class GetShardIterator(ResourceRepository<StreamDefinition> streams, IStore store, TimeProvider time)
+    : Operation<GetShardIterator.Request>(nameof(GetShardIterator), OperationKind.Read)
 {
     internal sealed record Request(string StreamArn, string ShardId, IteratorType Type, string? SequenceNumber);
 
@@ -28,9 +29,12 @@ internal sealed class GetShardIterator(ResourceShelf<StreamDefinition> streams, 
             body["ShardIteratorType"].Required().Enum<IteratorType>().GetValueOrDefault(),
             body["SequenceNumber"].Text(min: 21, max: 40));
         bool needsNumber = request.Type is IteratorType.AtSequenceNumber or IteratorType.AfterSequenceNumber;
-        if (needsNumber != request.SequenceNumber is not null) body.Faults.Add(StreamErrors.SequenceNumberMisplaced(request.Type.WireName(), needsNumber));
+        bool hasNumber = request.SequenceNumber is not null;
+        if (needsNumber != hasNumber) body.Faults.Add(StreamErrors.SequenceNumberMisplaced(request.Type.WireName(), needsNumber));
         return request;
     }
+
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) => [AccessTo(request.StreamArn)];
 
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {

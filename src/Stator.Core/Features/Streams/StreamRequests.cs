@@ -11,6 +11,6 @@ internal static class StreamRequests
 
     /// <summary>The stream that a request names.</summary>
     /// <exception cref="ApiException">The text is no stream's ARN, or the caller's region has no such stream.</exception>
-    public static async ValueTask<StreamDefinition> StreamAsync(this ResourceShelf<StreamDefinition> streams, ApiCall call, string arn) =>
+    public static async ValueTask<StreamDefinition> StreamAsync(this ResourceRepository<StreamDefinition> streams, ApiCall call, string arn) =>
         await streams.FindAsync(arn, call.Region) ?? throw (streams.ParseArn(arn) is null ? StreamErrors.BadArn() : StreamErrors.NotFound(arn));
 }

@@ -3,18 +3,25 @@ using Stator.Engine.Repositories;
 
 namespace Stator.Features.Streams;
 
-internal static class StreamsFeature
+/// <summary>DynamoDB Streams, which are views of the tables' change logs.</summary>
+internal sealed class StreamsFeature : Feature
 {
-    public static void AddTo(EngineParts engine)
+    public StreamsFeature(EngineParts engine)
     {
-        TableStreams tableStreams = new(engine.Store, engine.Time);
-        ResourceShelf<StreamDefinition> streams = tableStreams.Shelf;
-        engine.TableFeatures.Add(tableStreams);
-        engine.Jobs.Add(new ResourceSweeper<StreamDefinition>(streams, engine.Catalog));
-        engine.Operations.AddRange(
+        TableStreams = new TableStreams(engine.Store, engine.Time);
+        ResourceRepository<StreamDefinition> streams = TableStreams.Repository;
+        TableHooks = [TableStreams];
+        TableRequestParts = [TableStreams];
+        TableDescriptionParts = [TableStreams];
+        PeriodicTasks = [new ResourceSweeper<StreamDefinition>(streams, engine.Catalog)];
+        Operations =
+        [
             new ListStreams(streams, engine.Catalog),
             new DescribeStream(streams, engine.Store),
             new GetShardIterator(streams, engine.Store, engine.Time),
-            new GetRecords(streams, engine.Store, engine.Time));
+            new GetRecords(streams, engine.Store, engine.Time),
+        ];
     }
+
+    public TableStreams TableStreams { get; }
 }

@@ -8,12 +8,12 @@ using Stator.Storage;
 
 namespace Stator.Features.Streams;
 
-/// <summary>Enables, disables and describes a table's stream. It keeps nothing in memory, so any feature may make one.</summary>
-internal sealed class TableStreams(IStore store, TimeProvider time) : ITableFeature
+/// <summary>Enables, disables and describes a table's stream.</summary>
+internal sealed class TableStreams(IStore store, TimeProvider time) : ITableHook, ITableRequestPart, ITableDescriptionPart
 {
     private static readonly TableSetting<StreamSetting> Setting = new("stream", StreamJson.Default.StreamSetting);
 
-    public ResourceShelf<StreamDefinition> Shelf { get; } =
+    public ResourceRepository<StreamDefinition> Repository { get; } =
         new(store, time, Space.Streams, "stream", StreamJson.Default.StreamDefinition) { IsOrderedByTable = true };
 
     /// <summary>What the table's stream records, or null if it has none that is enabled.</summary>
@@ -38,11 +38,15 @@ internal sealed class TableStreams(IStore store, TimeProvider time) : ITableFeat
 
         // An earlier stream of this table, or of a deleted namesake, may have been made in the same millisecond.
         DateTimeOffset labelled = change.Now;
-        while (await change.ReadAsync(Shelf.KeyOf(Shelf.ArnOf(table, IsoTime.WithoutZone(labelled)))) is not null) labelled = labelled.AddMilliseconds(1);
+        while (await change.ReadAsync(Repository.StoreKeyOf(Repository.ArnOf(table, IsoTime.WithoutZone(labelled)))) is not null)
+        {
+            labelled = labelled.AddMilliseconds(1);
+        }
         string label = IsoTime.WithoutZone(labelled);
 
         StreamBoundary start = await BoundaryAsync(table, change);
-        Shelf.Save(change.Commit, new StreamDefinition($"{Shelf.ArnOf(table, label)}", table.Region, table.Name, label, viewType, table.Key, table.Log, start));
+        string arn = Repository.ArnOf(table, label).ToString();
+        Repository.Save(change.Commit, new StreamDefinition(arn, table.Region, table.Name, label, viewType, table.Key, table.Log, start));
         return Setting.With(table, new StreamSetting(label, viewType, IsEnabled: true))
             .StartLogging(change.Commit, ReaderOf(label), Timestamp.From(change.Now), StreamDefinition.Retention);
     }
@@ -58,7 +62,7 @@ internal sealed class TableStreams(IStore store, TimeProvider time) : ITableFeat
         _ => DisableAsync,
     };
 
-    public async ValueTask OnDeletingAsync(TableDefinition table, CatalogChange change)
+    public async ValueTask OnRemovingAsync(TableDefinition table, CatalogChange change)
     {
         if (ViewTypeOf(table) is not null) await DisableAsync(table, change);
     }
@@ -69,7 +73,7 @@ internal sealed class TableStreams(IStore store, TimeProvider time) : ITableFeat
         if (Setting.Of(view.Table) is { } latest)
         {
             description.WriteString("LatestStreamLabel", latest.Label);
-            description.WriteString("LatestStreamArn", $"{Shelf.ArnOf(view.Table, latest.Label)}");
+            description.WriteString("LatestStreamArn", $"{Repository.ArnOf(view.Table, latest.Label)}");
         }
         return ValueTask.CompletedTask;
     }
@@ -88,8 +92,8 @@ internal sealed class TableStreams(IStore store, TimeProvider time) : ITableFeat
     private async ValueTask<TableDefinition> DisableAsync(TableDefinition table, CatalogChange change)
     {
         if (Setting.Of(table) is not { IsEnabled: true } setting) throw StreamErrors.NoneToDisable(table.Name);
-        StreamDefinition stream = (await Shelf.FindAsync($"{Shelf.ArnOf(table, setting.Label)}", change: change))!;
-        Shelf.Save(change.Commit, stream with { End = await BoundaryAsync(table, change) });
+        StreamDefinition stream = (await Repository.FindAsync($"{Repository.ArnOf(table, setting.Label)}", change: change))!;
+        Repository.Save(change.Commit, stream with { End = await BoundaryAsync(table, change) });
         return Setting.With(table, setting with { IsEnabled = false })
             .StopLogging(change.Commit, ReaderOf(setting.Label), change.Now, StreamDefinition.Retention);
     }

@@ -1,3 +1,4 @@
+using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Tables;
 using Stator.Model;
@@ -5,7 +6,7 @@ using Stator.Protocol;
 
 namespace Stator.Features.Tags;
 
-internal sealed class ListTagsOfResource(Catalog catalog) : Operation<string>(nameof(ListTagsOfResource))
+internal sealed class ListTagsOfResource(Catalog catalog) : Operation<string>(nameof(ListTagsOfResource), OperationKind.Read)
 {
     protected override string Read(Member body)
     {
@@ -14,6 +15,8 @@ internal sealed class ListTagsOfResource(Catalog catalog) : Operation<string>(na
         if (body["NextToken"].Text() is not null) body.Faults.Add(TagErrors.BadNextToken());
         return arn;
     }
+
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(string arn) => [AccessTo(arn)];
 
     protected override async ValueTask HandleAsync(string arn, ApiCall call)
     {

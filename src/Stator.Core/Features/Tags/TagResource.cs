@@ -1,3 +1,4 @@
+using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Tables;
 using Stator.Model;
@@ -5,7 +6,7 @@ using Stator.Protocol;
 
 namespace Stator.Features.Tags;
 
-internal sealed class TagResource(Catalog catalog) : Operation<TagResource.Request>(nameof(TagResource))
+internal sealed class TagResource(Catalog catalog) : Operation<TagResource.Request>(nameof(TagResource), OperationKind.Write)
 {
     internal sealed record Request(string Arn, List<Tag> Tags);
 
@@ -15,6 +16,8 @@ internal sealed class TagResource(Catalog catalog) : Operation<TagResource.Reque
         if (request.Tags is []) body.Faults.Add(TagErrors.NoTags());
         return request;
     }
+
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) => [AccessTo(request.Arn)];
 
     protected override async ValueTask HandleAsync(Request request, ApiCall call) =>
         await TagRules.ChangeAsync(catalog, call, request.Arn, tags => TagRules.Merge(tags, request.Tags));

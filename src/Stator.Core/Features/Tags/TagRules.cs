@@ -52,7 +52,7 @@ internal static class TagRules
         catalog.ChangeAsync(async change =>
         {
             TableDefinition table = await change.FindAsync(TableAddress.Of(call, arn)) ?? throw TagErrors.ResourceNotFound(arn);
-            return change.Save(table with { Tags = edit(table.Tags) });
+            return await change.SaveAsync(table with { Tags = edit(table.Tags) });
         });
 
     private static bool IsTagText(string text) => text.EnumerateRunes().All(rune =>

@@ -1,3 +1,4 @@
+using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Tables;
 using Stator.Model;
@@ -5,7 +6,8 @@ using Stator.Protocol;
 
 namespace Stator.Features.Tags;
 
-internal sealed class UntagResource(Catalog catalog) : Operation<UntagResource.Request>(nameof(UntagResource))
+internal sealed class UntagResource(Catalog catalog)
+    : Operation<UntagResource.Request>(nameof(UntagResource), OperationKind.Write)
 {
     internal sealed record Request(string Arn, List<string> Keys);
 
@@ -15,6 +17,8 @@ internal sealed class UntagResource(Catalog catalog) : Operation<UntagResource.R
         if (request.Keys is []) body.Faults.Add(TagErrors.NoKeys());
         return request;
     }
+
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) => [AccessTo(request.Arn)];
 
     protected override async ValueTask HandleAsync(Request request, ApiCall call) =>
         await TagRules.ChangeAsync(catalog, call, request.Arn, tags => tags.RemoveAll(tag => request.Keys.Contains(tag.Key)));

@@ -5,7 +5,7 @@ using Stator.Storage;
 namespace Stator.Features.Transactions;
 
 /// <summary>Deletes expired request tokens. It goes round once in a token's lifetime, so it reads each about twice.</summary>
-internal sealed class TokenSweeper(IStore store, TimeProvider time) : IChore
+internal sealed class TokenSweeper(IStore store, TimeProvider time) : IPeriodicTask
 {
     private static readonly KeyRange All = KeyRange.Of(Space.RequestTokens);
 

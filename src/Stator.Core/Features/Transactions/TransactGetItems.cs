@@ -8,24 +8,35 @@ using Stator.Protocol;
 
 namespace Stator.Features.Transactions;
 
-internal sealed class TransactGetItems(Catalog catalog, TransactionReader reader) : Operation<TransactGetItems.Request>(nameof(TransactGetItems))
+internal sealed class TransactGetItems(Catalog catalog, TransactionReader reader)
+    : Operation<TransactGetItems.Request>(nameof(TransactGetItems), OperationKind.Read)
 {
     private static readonly ClauseReader GetClauses = ClauseReader.Get.ExpressionsOnly();
 
     internal sealed record Request(List<Get> Gets, CapacityDetail Capacity);
 
-    internal sealed record Get(string TableName, Item Key, Clauses Clauses);
+    internal sealed record Get(string TableName, Item Key, Clauses Clauses) : IItemSelection
+    {
+        public IEnumerable<string> Attributes => Key.Names.Concat(Clauses.Attributes);
+
+        public IEnumerable<Item>? KeysIn(KeyLayout layout) => [Key];
+    }
+
+    protected override AdmissionNeeds Needs => new(GathersItems: true);
 
     protected override Request Read(Member body) => new(
         body["TransactItems"].Required().List(item => item["Get"].Required().Structure(ReadGet)!, 1, Limits.MaxTransactionActions)!,
         ConsumedCapacity.ReadDetail(body));
+
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) =>
+        request.Gets.ConvertAll(get => new RequestedAccess(nameof(GetItem), AccessKind.Read, get.TableName) { Items = get });
 
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
         List<(Table, Item)> items = [];
         foreach (Get get in request.Gets)
         {
-            Table table = await catalog.TableForItemsAsync(call, get.TableName);
+            Table table = await catalog.CachedOpenTableAsync(call, get.TableName);
             table.RequireScalarKeys(get.Clauses.EnteredAttributes);
             items.Add((table, get.Key));
         }

@@ -10,11 +10,14 @@ using Stator.Protocol;
 namespace Stator.Features.Transactions;
 
 internal sealed class TransactWriteItems(Catalog catalog, TransactionWriter writer, CollectionMetrics metrics)
-    : Operation<TransactWriteItems.Request>(nameof(TransactWriteItems))
+    : Operation<TransactWriteItems.Request>(nameof(TransactWriteItems), OperationKind.Write)
 {
     private static readonly ClauseReader ConditionClauses = ClauseReader.PutOrDelete.ExpressionsOnly();
     private static readonly ClauseReader UpdateClauses = ClauseReader.Update.ExpressionsOnly();
     private static readonly (ActionKind Kind, string Name)[] Kinds = [.. Enum.GetValues<ActionKind>().Select(kind => (kind, kind.ToString()))];
+
+    /// <summary>IAM treats each action of a transaction as an operation of its own.</summary>
+    private static readonly Dictionary<ActionKind, string> ActionNames = Kinds.ToDictionary(kind => kind.Kind, kind => $"{kind.Name}Item");
 
     internal sealed record Request(List<ActionRequest> Actions, CapacityDetail Capacity, bool ReturnsMetrics, RequestToken? Token);
 
@@ -28,11 +31,14 @@ internal sealed class TransactWriteItems(Catalog catalog, TransactionWriter writ
         return new Request(actions, ConsumedCapacity.ReadDetail(body), CollectionMetrics.ReadWanted(body), RequestToken.Read(body));
     }
 
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) =>
+        request.Actions.ConvertAll(action => new RequestedAccess(ActionNames[action.Kind], AccessKind.Write, action.TableName) { Items = action });
+
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
         List<Table> tables = [];
-        foreach (ActionRequest asked in request.Actions) tables.Add(await catalog.TableForItemsAsync(call, asked.TableName));
-        ItemAction[] actions = TransactionSteps.FitEach(tables.Count, position => request.Actions[position].On(tables[position]));
+        foreach (ActionRequest asked in request.Actions) tables.Add(await catalog.CachedOpenTableAsync(call, asked.TableName));
+        ItemAction[] actions = TransactionSteps.BindEach(tables.Count, position => request.Actions[position].On(tables[position]));
 
         TransactionOutcome outcome = await writer.RunAsync(actions, call.Region, request.Token);
         call.Refusal = outcome.Cancellation;

@@ -7,15 +7,15 @@ namespace Stator.Features.Transactions;
 /// <summary>The checks that reading and writing transactions make alike before they touch an item.</summary>
 internal static class TransactionSteps
 {
-    /// <summary>Fits each action to its table. One that does not fit cancels the transaction, with a reason in its place.</summary>
-    public static T[] FitEach<T>(int count, Func<int, T> fit)
+    /// <summary>Binds each action to its table. One that does not fit cancels the transaction, with a reason in its place.</summary>
+    public static T[] BindEach<T>(int count, Func<int, T> bind)
     {
-        T[] fitted = new T[count];
+        T[] bound = new T[count];
         CancelIfAny(count, position =>
         {
             try
             {
-                fitted[position] = fit(position);
+                bound[position] = bind(position);
                 return null;
             }
             catch (ApiException fault) when (fault.IsValidation && !fault.IsAboutRequest)
@@ -23,7 +23,7 @@ internal static class TransactionSteps
                 return CancellationReason.Invalid(fault);
             }
         });
-        return fitted;
+        return bound;
     }
 
     public static void RequireDistinctItems(IEnumerable<byte[]> storeKeys)
@@ -31,8 +31,8 @@ internal static class TransactionSteps
         if (BatchRules.HasDuplicates(storeKeys)) throw TransactionErrors.ItemRepeated();
     }
 
-    public static void Admit(TrafficGate traffic, IReadOnlyList<Access> accesses) =>
-        CancelIfAny(accesses.Count, position => traffic.Throttle(accesses[position]) is { } error ? CancellationReason.Throttled(error) : null);
+    public static void RequireUnthrottled(AccessGate gate, IReadOnlyList<TableAccess> accesses) =>
+        CancelIfAny(accesses.Count, position => gate.Throttle(accesses[position]) is { } error ? CancellationReason.Throttled(error) : null);
 
     /// <summary>The reason of every action, or null if none of them has one.</summary>
     public static CancellationReason[]? ReasonsOf(int count, Func<int, CancellationReason?> reasonAt)

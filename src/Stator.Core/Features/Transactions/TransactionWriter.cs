@@ -18,7 +18,7 @@ internal sealed record TransactionOutcome(ConsumedCapacity[] Costs, bool IsRepea
 /// A transaction is one pass through the write path with all of its items locked, so it is serializable against every other
 /// operation. Transactions that overlap wait their turn: none is cancelled for a conflict.
 /// </remarks>
-internal sealed class TransactionWriter(WritePath writes, TrafficGate traffic, TimeProvider time)
+internal sealed class TransactionWriter(WritePath writes, AccessGate gate, TimeProvider time)
 {
     /// <param name="conditionFailed">The reason to give for an action whose condition is false, if not the usual one.</param>
     public async ValueTask<TransactionOutcome> RunAsync(
@@ -36,7 +36,7 @@ internal sealed class TransactionWriter(WritePath writes, TrafficGate traffic, T
             long now = Timestamp.Now(time);
             if (token?.IsRepeatOf(tokenKey!.Stored, now) == true) return false;
             // Not before the token is known to be new: a cancellation says that nothing was written.
-            if (!isAdmitted) TransactionSteps.Admit(traffic, Array.ConvertAll(actions, action => action.Access));
+            if (!isAdmitted) TransactionSteps.RequireUnthrottled(gate, Array.ConvertAll(actions, action => action.Access));
             isAdmitted = true;
             reasons = TransactionSteps.ReasonsOf(actions.Length, position => Apply(actions[position], position, conditionFailed));
             if (token is not null) commit.Put(tokenKey!.Key, token.ValueToStore(now));
@@ -44,7 +44,7 @@ internal sealed class TransactionWriter(WritePath writes, TrafficGate traffic, T
         });
 
         if (!applied && reasons is null) return new TransactionOutcome(Array.ConvertAll(actions, CostOfRepeat), IsRepeat: true);
-        ConsumedCapacity[] costs = Array.ConvertAll(actions, action => traffic.Served(action.Access, action.Capacity.InTransaction()));
+        ConsumedCapacity[] costs = Array.ConvertAll(actions, action => gate.Served(action.Access, action.Capacity.InTransaction()));
         return reasons is null ? new TransactionOutcome(costs) : new TransactionOutcome([], Cancellation: TransactionErrors.Cancelled(reasons));
     }
 
@@ -62,8 +62,8 @@ internal sealed class TransactionWriter(WritePath writes, TrafficGate traffic, T
 
     private ConsumedCapacity CostOfRepeat(ItemAction action)
     {
-        Access read = action.Access with { Kind = AccessKind.Read };
-        traffic.Admit(read);
-        return traffic.Served(read, TransactionReader.CostOf(action.Write.Stored));
+        TableAccess read = action.Access with { Kind = AccessKind.Read };
+        gate.RequireUnthrottled(read);
+        return gate.Served(read, TransactionReader.CostOf(action.Write.Stored));
     }
 }

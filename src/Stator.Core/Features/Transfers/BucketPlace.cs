@@ -29,7 +29,7 @@ internal sealed record BucketPlace(string Bucket, string? Prefix, string? Owner)
     }
 
     /// <summary>The key of an object below the prefix. A folder has no counterpart for a repeated slash, so those are dropped.</summary>
-    public string KeyOf(string rest) => string.Join('/', $"{Prefix}/{rest}".Split('/', StringSplitOptions.RemoveEmptyEntries));
+    public string ObjectKeyOf(string rest) => string.Join('/', $"{Prefix}/{rest}".Split('/', StringSplitOptions.RemoveEmptyEntries));
 
     public void WriteMembers(Utf8JsonWriter writer, string prefixName)
     {

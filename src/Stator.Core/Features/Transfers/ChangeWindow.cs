@@ -50,7 +50,7 @@ internal sealed record ChangeWindow(LogDefinition Log, string Reader, long From,
         }
 
         byte[]?[] stored = await store.GetManyAsync([.. changes.Keys]);
-        Space? encryptionKey = entries.Select(entry => entry.Value).Concat(stored).Max(value => Confidential.KeyOf(value));
+        Space? encryptionKey = entries.Select(entry => entry.Value).Concat(stored).Max(value => Confidential.KeyIdOf(value));
         foreach ((int index, (byte[] key, Change change)) in changes.Index())
         {
             Change whole = Change.Decode(stored[index]) is { } earlier ? change with { OldRecord = earlier.OldRecord } : change;

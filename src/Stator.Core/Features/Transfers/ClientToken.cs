@@ -11,7 +11,7 @@ internal sealed record ClientToken(string Text, string Fingerprint)
     /// <summary>DynamoDB API Reference, "ImportTable". It is counted from the end of the transfer.</summary>
     public static readonly TimeSpan Lifetime = TimeSpan.FromHours(8);
 
-    /// <summary>Ours. The service model sets no limit, and the token is stored.</summary>
+    /// <summary>Stator's own limit. The service model sets no limit, and the token is stored.</summary>
     private const int MaxLength = 1024;
 
     private static readonly TextPattern Pattern = new(@"^[^\$]+$", text => text.Length > 0 && !text.Contains('$'));

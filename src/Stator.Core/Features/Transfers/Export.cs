@@ -34,13 +34,13 @@ internal sealed record Export(
     public ExportType Type => Increment is null ? ExportType.FullExport : ExportType.IncrementalExport;
 
     [JsonIgnore]
-    public string SummaryKey => KeyOf("manifest-summary.json");
+    public string SummaryKey => ObjectKeyOf("manifest-summary.json");
 
     /// <summary>The key of a file in the export's own folder.</summary>
-    public string KeyOf(string name) => Place.KeyOf($"{Folder}/{Arn[(Arn.LastIndexOf('/') + 1)..]}/{name}");
+    public string ObjectKeyOf(string name) => Place.ObjectKeyOf($"{Folder}/{Arn[(Arn.LastIndexOf('/') + 1)..]}/{name}");
 
     /// <summary>The incremental exports under one prefix share a folder for their data.</summary>
-    public string DataKeyOf(string name) => Increment is null ? KeyOf($"data/{name}") : Place.KeyOf($"{Folder}/data/{name}");
+    public string DataKeyOf(string name) => Increment is null ? ObjectKeyOf($"data/{name}") : Place.ObjectKeyOf($"{Folder}/data/{name}");
 
     /// <summary>Writes the members of an <c>ExportSummary</c>.</summary>
     public void WriteSummary(Utf8JsonWriter writer)

@@ -9,14 +9,15 @@ using Stator.ItemFiles;
 using Stator.Model;
 using Stator.Protocol;
 using Stator.Storage;
+using Stator.Threading;
 
 namespace Stator.Features.Transfers;
 
 /// <summary>Writes an export's files in the layout of the DynamoDB Developer Guide's "Table export output format".</summary>
 /// <remarks>A data file's name and contents depend only on the job's progress, so a repeated step leaves no stray file.</remarks>
-internal sealed class ExportFiles(IStore store, Bucket bucket, Export export)
+internal sealed class ExportFiles(IStore store, BucketFolder bucket, Export export)
 {
-    /// <summary>Ours: the uncompressed size at which a data file ends. It bounds the work and the memory of one step.</summary>
+    /// <summary>Stator's own limit: the uncompressed size at which a data file ends. It bounds the work and the memory of one step.</summary>
     private const int FileBytes = 8 * 1024 * 1024;
 
     /// <summary>Writes the next data file, and stages its line of the manifest. Null if all have been written.</summary>
@@ -34,8 +35,9 @@ internal sealed class ExportFiles(IStore store, Bucket bucket, Export export)
 
         // As on AWS, an export of nothing has one empty data file.
         if (progress.Files > 0 && lines.WrittenCount == 0) return null;
-        if (progress.Files == 0) await bucket.PutAsync(export.KeyOf("_started"), ReadOnlyMemory<byte>.Empty);
+        if (progress.Files == 0) await bucket.PutAsync(export.ObjectKeyOf("_started"), ReadOnlyMemory<byte>.Empty);
         string key = export.DataKeyOf($"{Convert.ToHexStringLower(XxHash128.Hash(Encoding.UTF8.GetBytes(export.Arn), progress.Files))}.json.gz");
+        await SharedThread.Leave();
         byte[] md5 = await bucket.PutAsync(key, Gzip(lines.WrittenSpan));
 
         commit.Put(StoreKey.Named(progress.Manifest, progress.Files.ToString("D10", CultureInfo.InvariantCulture)), Line(writer =>
@@ -51,7 +53,7 @@ internal sealed class ExportFiles(IStore store, Bucket bucket, Export export)
     /// <summary>The summary comes last, so that a reader who finds it finds everything.</summary>
     public async ValueTask WriteManifestsAsync(ExportProgress progress, DateTimeOffset end)
     {
-        string filesKey = export.KeyOf("manifest-files.json");
+        string filesKey = export.ObjectKeyOf("manifest-files.json");
         await WriteChecksumAsync("manifest-files.md5", await bucket.PutAsync(filesKey, async file =>
         {
             await foreach (StoreEntry line in store.ReadAllAsync(KeyRange.Of(progress.Manifest))) await file.WriteAsync(line.Value);
@@ -72,6 +74,8 @@ internal sealed class ExportFiles(IStore store, Bucket bucket, Export export)
 
     private static byte[] Gzip(ReadOnlySpan<byte> text)
     {
+        SharedThread.RequireMayBlock();
+
         // GZipStream writes nothing at all for no input, which is not a valid file. This is a header, an empty block and a trailer.
         if (text.IsEmpty) return [0x1F, 0x8B, 8, 0, 0, 0, 0, 0, 0, 0xFF, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0];
         MemoryStream compressed = new();
@@ -97,7 +101,7 @@ internal sealed class ExportFiles(IStore store, Bucket bucket, Export export)
         Item keys = export.Table.Key.Of(change);
         lines.Write(Line(writer =>
         {
-            writer.WriteItem("Metadata", Item.Of(new NamedValue("WriteTimestampMicros", new NumberValue(Number.From(change.Stamp.Time)))));
+            writer.WriteItem("Metadata", Item.Of(new NamedValue("WriteTimestampMicros", new NumberValue(Number.From(change.Origin.Time)))));
             writer.WriteItem("Keys", keys);
             writer.WriteImage("OldImage", oldImage);
             writer.WriteImage("NewImage", change.NewRecord);
@@ -106,7 +110,7 @@ internal sealed class ExportFiles(IStore store, Bucket bucket, Export export)
     }
 
     private ValueTask<byte[]> WriteChecksumAsync(string name, byte[] md5) =>
-        bucket.PutAsync(export.KeyOf(name), Encoding.ASCII.GetBytes(Convert.ToHexStringLower(md5)));
+        bucket.PutAsync(export.ObjectKeyOf(name), Encoding.ASCII.GetBytes(Convert.ToHexStringLower(md5)));
 
     private void WriteSummary(Utf8JsonWriter writer, ExportProgress progress, DateTimeOffset end, string filesKey)
     {

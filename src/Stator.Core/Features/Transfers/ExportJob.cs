@@ -1,4 +1,3 @@
-using Stator.Engine;
 using Stator.Engine.Jobs;
 using Stator.Engine.Tables;
 using Stator.Features.Backups;
@@ -10,31 +9,31 @@ namespace Stator.Features.Transfers;
 
 /// <summary>Gathers what an export is to hold in a space of its own, then writes that out as files.</summary>
 /// <remarks>Files cannot be corrected as a snapshot's copy must be, which is why they are not written straight from the table.</remarks>
-internal sealed class ExportJob(EngineParts engine, TransferShelf<Export> exports) : Job<ExportProgress>("export", TransferJson.Default.ExportProgress)
+internal sealed class ExportJob(IStore store, Catalog catalog, TransferRepository<Export> exports, string? bucketsFolder, TimeProvider time)
+    : Job<ExportProgress>("export", TransferJson.Default.ExportProgress)
 {
-    private readonly Snapshots _snapshots = new(engine.Store, engine.Time);
+    private readonly Snapshots _snapshots = new(store, time);
 
     /// <param name="instant">For a full export, as <see cref="Snapshots"/> takes it.</param>
     public async ValueTask BeginAsync(CatalogChange change, Export export, DateTimeOffset? instant)
     {
-        ExportProgress progress = new(export.Arn, Spaces.New(), Spaces.New());
+        ExportProgress progress = new(export.Arn, Staging: change.NewCopyOf(export.Table), Manifest: Spaces.New());
         progress = export.Increment is null
             ? progress with { Snapshot = await Snapshots.OpenAsync(change, export.Table, instant) }
             : progress with { Changes = ChangeWindow.Open(change.Commit, export.Table.Log, export.Increment.From, export.Time) };
         exports.Add(change, export);
-        if (export.Table.KmsKeyArn is not null) change.EncryptedCopies.Add(progress.Staging);
-        this.StartPromptly(change, progress.Staging, progress);
+        change.StartPromptly(this, progress.Staging, progress);
     }
 
     protected override async ValueTask<TimeSpan> StepAsync(JobStep<ExportProgress> step)
     {
         step.Subject = step.State.Arn;
-        await SocketThread.Leave();
+        await SharedThread.Leave();
         await (step.State is { Snapshot: null, Changes: null } ? WriteAsync(step) : GatherAsync(step));
         return TimeSpan.Zero;
     }
 
-    protected override ValueTask<bool> TryAbandonAsync(JobStep<ExportProgress> step, string cause) => engine.Catalog.ChangeAsync(async change =>
+    protected override ValueTask<bool> TryAbandonAsync(JobStep<ExportProgress> step, string cause) => catalog.ChangeAsync(async change =>
     {
         Export export = (await exports.Descriptions.FindAsync(step.State.Arn))!;
         await CloseSourceAsync(change, step.State);
@@ -57,13 +56,13 @@ internal sealed class ExportJob(EngineParts engine, TransferShelf<Export> export
             await _snapshots.StageCopyAsync(batch, progress.Staging, commit);
             await SaveAsync(step, commit, progress with { Snapshot = batch.Next });
         }
-        else if (progress.Changes is not null && await progress.Changes.StageNextAsync(engine.Store, progress.Staging, commit) is { } rest)
+        else if (progress.Changes is not null && await progress.Changes.StageNextAsync(store, progress.Staging, commit) is { } rest)
         {
             await SaveAsync(step, commit, progress with { Changes = rest });
         }
         else
         {
-            await engine.Catalog.ChangeAsync(async change =>
+            await catalog.ChangeAsync(async change =>
             {
                 step.Save(change.Commit, progress with { Snapshot = null, Changes = null });
                 await CloseSourceAsync(change, progress);
@@ -75,12 +74,13 @@ internal sealed class ExportJob(EngineParts engine, TransferShelf<Export> export
     private async ValueTask WriteAsync(JobStep<ExportProgress> step)
     {
         ExportProgress progress = step.State;
-        Export export = (await exports.Descriptions.FindAsync(progress.Arn))! with { EndedAt = engine.Time.GetUtcNow() };
+        Export export = (await exports.Descriptions.FindAsync(progress.Arn))! with { EndedAt = time.GetUtcNow() };
         Commit commit = new();
+        await SharedThread.Leave();
         try
         {
-            Bucket bucket = new(engine.Options.BucketsFolder, export.Place.Bucket, wasInUse: progress.Files > 0);
-            ExportFiles files = new(engine.Store, bucket, export);
+            BucketFolder bucket = new(bucketsFolder, export.Place.Bucket, wasInUse: progress.Files > 0);
+            ExportFiles files = new(store, bucket, export);
             if (await files.WriteNextAsync(progress, commit) is { } next)
             {
                 await SaveAsync(step, commit, next);
@@ -89,13 +89,13 @@ internal sealed class ExportJob(EngineParts engine, TransferShelf<Export> export
             await files.WriteManifestsAsync(progress, export.EndedAt.Value);
             export = export with { Items = progress.Items, Bytes = progress.Bytes };
         }
-        catch (Exception cause) when (Bucket.FailureFor(cause) is TransferFailure failure)
+        catch (Exception cause) when (BucketFolder.FailureFor(cause) is TransferFailure failure)
         {
             export = export with { Failure = failure };
         }
 
         Finish(step, commit, export);
-        await engine.Store.CommitAsync(commit);
+        await store.CommitAsync(commit);
     }
 
     private void Finish(JobStep<ExportProgress> step, Commit commit, Export ended)
@@ -109,7 +109,7 @@ internal sealed class ExportJob(EngineParts engine, TransferShelf<Export> export
     private ValueTask<CommitResult> SaveAsync(JobStep<ExportProgress> step, Commit commit, ExportProgress next)
     {
         step.Save(commit, next);
-        return engine.Store.CommitAsync(commit);
+        return store.CommitAsync(commit);
     }
 }
 

@@ -1,3 +1,4 @@
+using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Tables;
 using Stator.Features.Backups;
@@ -6,8 +7,8 @@ using Stator.Protocol;
 
 namespace Stator.Features.Transfers;
 
-internal sealed class ExportTableToPointInTime(Catalog catalog, TransferShelf<Export> exports, ExportJob job, bool hasBuckets)
-    : Operation<ExportTableToPointInTime.Request>(nameof(ExportTableToPointInTime))
+internal sealed class ExportTableToPointInTime(Catalog catalog, TransferRepository<Export> exports, ExportJob job, bool hasBuckets)
+    : Operation<ExportTableToPointInTime.Request>(nameof(ExportTableToPointInTime), OperationKind.Write)
 {
     /// <summary>DynamoDB Developer Guide, "Requesting a table export": the bounds on an incremental export's period.</summary>
     private static readonly (TimeSpan Min, TimeSpan Max) Period = (TimeSpan.FromMinutes(15), TimeSpan.FromHours(24));
@@ -52,6 +53,8 @@ internal sealed class ExportTableToPointInTime(Catalog catalog, TransferShelf<Ex
         if (body["S3SseAlgorithm"].Enum<Encryption>() == Encryption.Kms || body["S3SseKmsKeyId"].IsPresent) body.Faults.Add(TransferErrors.KmsNotSupported());
         return request;
     }
+
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) => [AccessTo(request.TableArn)];
 
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {

@@ -1,4 +1,3 @@
-using Stator.Engine;
 using Stator.Engine.Jobs;
 using Stator.Engine.Tables;
 using Stator.Engine.Writes;
@@ -15,7 +14,8 @@ namespace Stator.Features.Transfers;
 /// A reader is kept open between steps, so that a file is not read from its start for each batch. It is only a cache: a step takes
 /// it out, uses it only if it stands at the stored position, and puts it back after its commit. The dictionary is its own lock.
 /// </remarks>
-internal sealed class ImportJob(EngineParts engine, TransferShelf<Import> imports) : Job<ImportProgress>("import", TransferJson.Default.ImportProgress)
+internal sealed class ImportJob(Catalog catalog, WritePath writes, TransferRepository<Import> imports, string? bucketsFolder)
+    : Job<ImportProgress>("import", TransferJson.Default.ImportProgress)
 {
     /// <summary>DynamoDB's quota of concurrent imports. Beyond it they still run, but open their files again.</summary>
     private const int MaxOpenReaders = 50;
@@ -26,19 +26,19 @@ internal sealed class ImportJob(EngineParts engine, TransferShelf<Import> import
     public void Begin(CatalogChange change, Import import)
     {
         imports.Add(change, import);
-        this.StartPromptly(change, import.Table.Id, new ImportProgress(import.Arn, new ImportPosition()));
+        change.StartPromptly(this, import.Table.Id, new ImportProgress(import.Arn, new ImportPosition()));
     }
 
     protected override async ValueTask<TimeSpan> StepAsync(JobStep<ImportProgress> step)
     {
         step.Subject = step.State.Arn;
-        await SocketThread.Leave();
         Import import = (await imports.Descriptions.FindAsync(step.State.Arn))!;
+        await SharedThread.Leave();
         ImportReader? reader = TakeReader(step.State);
         try
         {
             bool hasBegun = import.Items + import.Errors > 0;
-            reader ??= new ImportReader(new Bucket(engine.Options.BucketsFolder, import.Place.Bucket, hasBegun), import, step.State.Position);
+            reader ??= new ImportReader(new BucketFolder(bucketsFolder, import.Place.Bucket, hasBegun), import, step.State.Position);
             if (await TryImportBatchAsync(step, import, reader))
             {
                 Keep(import.Arn, reader);
@@ -49,7 +49,7 @@ internal sealed class ImportJob(EngineParts engine, TransferShelf<Import> import
                 await FinishAsync(step, import, import.FirstError is null ? null : TransferErrors.BadItems(import.Errors, import.FirstError));
             }
         }
-        catch (Exception cause) when (Bucket.FailureFor(cause) is TransferFailure failure)
+        catch (Exception cause) when (BucketFolder.FailureFor(cause) is TransferFailure failure)
         {
             await FinishAsync(step, import, failure);
         }
@@ -84,8 +84,9 @@ internal sealed class ImportJob(EngineParts engine, TransferShelf<Import> import
     /// <summary>False if nothing is left to read.</summary>
     private async ValueTask<bool> TryImportBatchAsync(JobStep<ImportProgress> step, Import import, ImportReader reader)
     {
-        if (await engine.Catalog.FindAsync(TableAddress.Of(import.Table)) is not { } table || table.Definition.Id != import.Table.Id) return false;
+        if (await catalog.FindAsync(TableAddress.Of(import.Table)) is not { } table || table.Definition.Id != import.Table.Id) return false;
 
+        await SharedThread.Leave();
         Dictionary<byte[], Item?> items = new(ByteArrayComparer.Instance);
         (int lines, int bytes) = (0, 0);
         for (; lines < Snapshots.BatchItems && bytes < BatchBytes && reader.Read() is (string key, ItemLine line); lines++)
@@ -99,7 +100,7 @@ internal sealed class ImportJob(EngineParts engine, TransferShelf<Import> import
         if (lines == 0) return false;
 
         import = import with { Bytes = import.Bytes + reader.TakeByteCount() };
-        await engine.Writes.FillAsync(table, [.. items.Select(item => (item.Key, item.Value))], commit =>
+        await writes.FillAsync(table, [.. items.Select(item => (item.Key, item.Value))], commit =>
         {
             imports.Descriptions.Save(commit, import);
             step.Save(commit, step.State with { Position = reader.Position });
@@ -108,18 +109,17 @@ internal sealed class ImportJob(EngineParts engine, TransferShelf<Import> import
     }
 
     /// <remarks>As on AWS, an import that fails before it has read anything leaves no table.</remarks>
-    private ValueTask<Import> FinishAsync(JobStep<ImportProgress> step, Import import, TransferFailure? failure) => engine.Catalog.ChangeAsync(async change =>
+    private ValueTask<Import> FinishAsync(JobStep<ImportProgress> step, Import import, TransferFailure? failure) => catalog.ChangeAsync(async change =>
     {
         step.Finish(change.Commit);
         imports.Descriptions.Save(change.Commit, import with { EndedAt = change.Now, Failure = failure });
         if (await change.FindAsync(TableAddress.Of(import.Table)) is not { } table || table.Id != import.Table.Id) return import;
         if (failure is null || import.Items + import.Errors > 0)
         {
-            change.Save(table with { IsFilling = false });
+            await change.SaveAsync(table with { IsFilling = false });
             return import;
         }
-        change.Remove(table);
-        foreach (ITableFeature feature in engine.TableFeatures) await feature.OnDeletingAsync(table, change);
+        await change.RemoveAsync(table);
         return import;
     });
 

@@ -1,5 +1,6 @@
 using Stator.ItemFiles;
 using Stator.Model;
+using Stator.Threading;
 
 namespace Stator.Features.Transfers;
 
@@ -8,13 +9,13 @@ namespace Stator.Features.Transfers;
 /// <param name="Lines">How many items and faults of the next file are done.</param>
 internal sealed record ImportPosition(string? After = null, long Lines = 0);
 
-/// <summary>Reads the lines of all of an import's files, from a position on. It blocks, and throws what <see cref="Bucket"/> does.</summary>
+/// <summary>Reads the lines of all of an import's files, from a position on. It blocks, and throws what <see cref="BucketFolder"/> does.</summary>
 internal sealed class ImportReader : IDisposable
 {
     private readonly IEnumerator<(string Key, ItemLine Line)> _lines;
     private long _bytes;
 
-    public ImportReader(Bucket bucket, Import import, ImportPosition position)
+    public ImportReader(BucketFolder bucket, Import import, ImportPosition position)
     {
         Position = position;
         List<string> keys = bucket.List(import.Place.Prefix ?? "");
@@ -26,7 +27,11 @@ internal sealed class ImportReader : IDisposable
     public ImportPosition Position { get; private set; }
 
     /// <summary>The next line and the key of its file, or null at the end.</summary>
-    public (string Key, ItemLine Line)? Read() => _lines.MoveNext() ? _lines.Current : null;
+    public (string Key, ItemLine Line)? Read()
+    {
+        SharedThread.RequireMayBlock();
+        return _lines.MoveNext() ? _lines.Current : null;
+    }
 
     /// <summary>The size of the text that has been read since the last call.</summary>
     public long TakeByteCount() => Interlocked.Exchange(ref _bytes, 0);
@@ -34,7 +39,7 @@ internal sealed class ImportReader : IDisposable
     public void Dispose() => _lines.Dispose();
 
     /// <summary>A compressed file cannot be entered in the middle, so the lines that are done are read again and passed over.</summary>
-    private IEnumerable<(string Key, ItemLine Line)> LinesOf(Bucket bucket, Import import, string key)
+    private IEnumerable<(string Key, ItemLine Line)> LinesOf(BucketFolder bucket, Import import, string key)
     {
         using IEnumerator<(ItemLine Line, long End)> lines = Parse(bucket, import, key).GetEnumerator();
         long start = 0;
@@ -48,7 +53,7 @@ internal sealed class ImportReader : IDisposable
         Position = new ImportPosition(After: key);
     }
 
-    private static IEnumerable<(ItemLine Line, long End)> Parse(Bucket bucket, Import import, string key)
+    private static IEnumerable<(ItemLine Line, long End)> Parse(BucketFolder bucket, Import import, string key)
     {
         using TextWindow text = SavedText.Open(bucket.OpenRead(key), compression: import.Input.Compression);
         foreach (ItemLine line in import.Input.LinesOf(text, import.Table)) yield return (line, text.Position);

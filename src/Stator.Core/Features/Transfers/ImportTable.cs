@@ -1,3 +1,4 @@
+using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Tables;
 using Stator.Features.Schema;
@@ -6,8 +7,8 @@ using Stator.Protocol;
 
 namespace Stator.Features.Transfers;
 
-internal sealed class ImportTable(Catalog catalog, TransferShelf<Import> imports, ImportJob job, bool hasBuckets)
-    : Operation<ImportTable.Request>(nameof(ImportTable))
+internal sealed class ImportTable(Catalog catalog, TransferRepository<Import> imports, ImportJob job, bool hasBuckets)
+    : Operation<ImportTable.Request>(nameof(ImportTable), OperationKind.Write)
 {
     internal sealed record Request(ClientToken? Token, BucketPlace Place, ImportInput Input, NewTable Table);
 
@@ -20,6 +21,8 @@ internal sealed class ImportTable(Catalog catalog, TransferShelf<Import> imports
         body["TableCreationParameters"].Required().Structure(table => new NewTable(
             table["TableName"].Required().Name()!, TableShapeRequest.Read(table)!, table["SSESpecification"].Structure(EncryptionRequest.Read)))!);
 
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) => [AccessTo(request.Table.Name)];
+
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
         Import started = await catalog.ChangeAsync(async change =>
@@ -28,7 +31,7 @@ internal sealed class ImportTable(Catalog catalog, TransferShelf<Import> imports
             TableDefinition table = await change.NewTableAsync(new TableAddress(call.Region, request.Table.Name), request.Table.Shape);
             if (!hasBuckets) throw TransferErrors.NoBucketsFolder();
 
-            table = change.Save(table with { IsFilling = true, KmsKeyArn = request.Table.Encryption?.KeyArnIn(call.Region) });
+            table = await change.SaveAsync(table with { IsFilling = true, KmsKeyArn = request.Table.Encryption?.KeyArnIn(call.Region) });
             Import import = new(imports.Descriptions.NewArn(table, change.Now), table, request.Place, request.Token, change.Now, request.Input);
             job.Begin(change, import);
             return import;

@@ -29,7 +29,7 @@ internal sealed record PathNode(Lexeme At, DocumentPath Path) : Node(At)
 /// <remarks>Invariant: no tree is deeper than <see cref="MaxDepth"/>, so whatever walks one, or what it compiles to, may recurse.</remarks>
 internal abstract record ParentNode(Lexeme At, List<Node> Children) : Node(At)
 {
-    /// <summary>Ours. It is as many operators as an expression may have, so that they fit however they are bracketed.</summary>
+    /// <summary>Stator's own limit. It is as many operators as an expression may have, so that they fit however they are bracketed.</summary>
     public const int MaxDepth = Limits.MaxExpressionOperators;
 
     public override int Depth { get; } = DepthAbove(Children);

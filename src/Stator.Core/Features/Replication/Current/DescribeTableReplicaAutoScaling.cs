@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Tables;
 using Stator.Model;
@@ -6,7 +7,8 @@ using Stator.Protocol;
 
 namespace Stator.Features.Replication.Current;
 
-internal sealed class DescribeTableReplicaAutoScaling(Catalog catalog) : Operation<string>(nameof(DescribeTableReplicaAutoScaling))
+internal sealed class DescribeTableReplicaAutoScaling(Catalog catalog)
+    : Operation<string>(nameof(DescribeTableReplicaAutoScaling), OperationKind.Read)
 {
     /// <summary>All replicas of the table that a request names, that one included.</summary>
     /// <exception cref="ApiException">It is no global table of the current version.</exception>
@@ -34,6 +36,8 @@ internal sealed class DescribeTableReplicaAutoScaling(Catalog catalog) : Operati
     }
 
     protected override string Read(Member body) => body.RequiredTableName();
+
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(string tableName) => [AccessTo(tableName)];
 
     protected override async ValueTask HandleAsync(string tableName, ApiCall call) =>
         WriteAnswer(call, await catalog.ChangeAsync(change => ReplicasAsync(call, tableName, change)));

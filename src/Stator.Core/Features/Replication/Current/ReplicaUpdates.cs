@@ -5,7 +5,7 @@ using Stator.Protocol;
 namespace Stator.Features.Replication.Current;
 
 /// <summary>UpdateTable's <c>ReplicaUpdates</c>, by which version 2019.11.21 adds, changes and removes replicas.</summary>
-internal sealed class ReplicaUpdates(Roster roster, ReplicaBuilder builder, FillJob fill, IReadOnlyList<ITableFeature> features) : ITableFeature
+internal sealed class ReplicaUpdates(GlobalTableRegistry registry, ReplicaBuilder builder, FillJob fill) : ITableRequestPart
 {
     private static readonly string[] OtherUpdates =
     [
@@ -72,7 +72,7 @@ internal sealed class ReplicaUpdates(Roster roster, ReplicaBuilder builder, Fill
             if (replica is null || globalTable?.Regions.Contains(region) != true) throw ReplicationErrors.NotAReplica();
             bool removesFailed = verb == Verb.Delete && replica.FillFailure is not null;
             if (replica.IsFilling && !removesFailed) throw ReplicationErrors.ReplicaBeingCreated(region);
-            if (verb == Verb.Update) change.Save(overrides.ApplyTo(replica, change.Now));
+            if (verb == Verb.Update) await change.SaveAsync(overrides.ApplyTo(replica, change.Now), ChangeScope.ThisReplica);
             else await DeleteAsync(replica, change);
         }
         return table;
@@ -84,22 +84,21 @@ internal sealed class ReplicaUpdates(Roster roster, ReplicaBuilder builder, Fill
     {
         if (globalTable is null)
         {
-            globalTable = roster.Open(source.Name, isLegacy: false, change);
-            source = Roster.Join(ref globalTable, source);
+            globalTable = registry.Open(source.Name, isLegacy: false, change);
+            source = GlobalTableRegistry.Join(ref globalTable, source);
         }
         source = await builder.WithStreamAsync(source, change);
         TableDefinition replica = await builder.BuildAsync(source, region, overrides, change);
-        change.Save(Roster.Join(ref globalTable, replica));
-        roster.Save(globalTable, change);
+        await change.SaveAsync(GlobalTableRegistry.Join(ref globalTable, replica));
+        registry.Save(globalTable, change);
         fill.Start(change, globalTable, source.Region, region);
         return source;
     }
 
-    private async ValueTask DeleteAsync(TableDefinition replica, CatalogChange change)
+    private static async ValueTask DeleteAsync(TableDefinition replica, CatalogChange change)
     {
         if (replica.IsDeletionProtected) throw TableErrors.DeletionProtected();
-        change.Remove(replica);
-        foreach (ITableFeature feature in features) await feature.OnDeletingAsync(replica, change);
+        await change.RemoveAsync(replica);
     }
 
     private sealed record ReplicaAction(Verb Verb, string Region, ReplicaOverrides Overrides);

@@ -3,30 +3,38 @@ using Stator.Engine.Tables;
 using Stator.Engine.Writes;
 using Stator.Features.Capacity;
 using Stator.Features.Expiry;
+using Stator.Storage;
 
 namespace Stator.Features.Replication.Current;
 
 /// <summary>Repeats a change of one replica's settings on the others, in the same commit. Version 2017.11.29 leaves that to the user.</summary>
 /// <remarks>Read capacity and table class can be overridden, so they follow only in the replicas that had the same value.</remarks>
-internal sealed class SettingsSynchronizer(BackfillJob backfill, ExpiryJob expiry, IReadOnlyList<ITableFeature> features) : ITableFeature
+internal sealed class SettingsSynchronizer(BackfillJob backfill, ExpiryJob expiry) : ITableHook
 {
-    public async ValueTask<TableDefinition> OnUpdatingAsync(TableDefinition before, TableDefinition after, CatalogChange change)
+    public async ValueTask<TableDefinition> OnUpdatingAsync(TableUpdate update, CatalogChange change)
     {
-        // A request that adds or removes a replica changes none of these settings.
-        if (!DiffersInSharedSettings(before, after) || await GlobalTable.OfAsync(before, change) is not { IsLegacy: false } globalTable) return after;
+        (TableDefinition before, TableDefinition after, ChangeScope scope) = update;
+        if (scope == ChangeScope.ThisReplica || !DiffersInSharedSettings(before, after)) return after;
+
+        // A request that adds or removes a replica changes none of these settings, so the stored list of regions is current.
+        if (await GlobalTable.OfAsync(before, change) is not { IsLegacy: false } globalTable) return after;
         foreach (TableDefinition replica in await globalTable.ReplicasAsync(change, except: before.Region))
         {
-            TableDefinition followed = FollowSettings(FollowCapacity(FollowIndexes(replica, after, change), before, after, change.Now), before, after, change);
-            foreach (ITableFeature feature in features.Where(feature => feature != this)) followed = await feature.OnUpdatingAsync(replica, followed, change);
-            change.Save(followed);
+            TableDefinition followed = FollowIndexes(replica, after, change);
+            followed = FollowCapacity(followed, before, after, change.Now);
+            followed = FollowSettings(followed, before, after, change);
+            await change.SaveAsync(followed, ChangeScope.ThisReplica);
         }
         return after;
     }
 
     private static bool DiffersInSharedSettings(TableDefinition before, TableDefinition after) =>
         (before.BillingMode, before.Throughput, before.Class, before.KmsKeyArn) != (after.BillingMode, after.Throughput, after.Class, after.KmsKeyArn)
-        || !before.Indexes.SequenceEqual(after.Indexes)
+        || !IndexSettingsOf(before).SequenceEqual(IndexSettingsOf(after))
         || TimeToLiveOf(before) != TimeToLiveOf(after);
+
+    /// <summary>Each replica backfills an index in its own time, so that state is not shared.</summary>
+    private static IEnumerable<(Space, Throughput?)> IndexSettingsOf(TableDefinition table) => table.Indexes.Select(index => (index.Id, index.Throughput));
 
     private static string? TimeToLiveOf(TableDefinition table) => ExpirySetting.Stored.Of(table)?.Attribute;
 
@@ -78,7 +86,9 @@ internal sealed class SettingsSynchronizer(BackfillJob backfill, ExpiryJob expir
         {
             replica = replica with { Class = after.Class, ClassChangedAt = after.ClassChangedAt };
         }
-        if (replica.KmsKeyArn is null != after.KmsKeyArn is null) replica = replica with { KmsKeyArn = ReplicaBuilder.KeyArnLike(after, replica.Region) };
+        bool isEncrypted = replica.KmsKeyArn is not null;
+        bool wantsEncryption = after.KmsKeyArn is not null;
+        if (isEncrypted != wantsEncryption) replica = replica with { KmsKeyArn = ReplicaBuilder.KeyArnLike(after, replica.Region) };
         if (TimeToLiveOf(replica) == TimeToLiveOf(after)) return replica;
         replica = expiry.Disable(replica, change);
         return TimeToLiveOf(after) is { } attribute ? expiry.Enable(replica, attribute, change) : replica;

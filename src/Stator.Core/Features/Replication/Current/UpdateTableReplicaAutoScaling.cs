@@ -1,3 +1,4 @@
+using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Tables;
 using Stator.Features.Capacity;
@@ -7,7 +8,7 @@ using Stator.Protocol;
 namespace Stator.Features.Replication.Current;
 
 internal sealed class UpdateTableReplicaAutoScaling(Catalog catalog, AutoScaler scaler)
-    : Operation<UpdateTableReplicaAutoScaling.Request>(nameof(UpdateTableReplicaAutoScaling))
+    : Operation<UpdateTableReplicaAutoScaling.Request>(nameof(UpdateTableReplicaAutoScaling), OperationKind.Write)
 {
     private const string WriteScaling = "ProvisionedWriteCapacityAutoScalingUpdate";
 
@@ -24,6 +25,8 @@ internal sealed class UpdateTableReplicaAutoScaling(Catalog catalog, AutoScaler 
         return new Request(name, edits, regions);
     }
 
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) => [AccessTo(request.TableName)];
+
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
         List<TableDefinition> saved = await catalog.ChangeAsync(async change =>
@@ -33,9 +36,13 @@ internal sealed class UpdateTableReplicaAutoScaling(Catalog catalog, AutoScaler 
             {
                 throw ReplicationErrors.NoSuchReplica(unknown);
             }
-            return replicas.ConvertAll(replica => request.Edits.UnknownIndexOf(replica) is { } index
-                ? throw TableErrors.IndexNotFound(index, replica.Name)
-                : change.Save(request.Edits.ApplyTo(replica, scaler, change)));
+            List<TableDefinition> updated = [];
+            foreach (TableDefinition replica in replicas)
+            {
+                if (request.Edits.UnknownIndexOf(replica) is { } index) throw TableErrors.IndexNotFound(index, replica.Name);
+                updated.Add(await change.SaveAsync(request.Edits.ApplyTo(replica, scaler, change), ChangeScope.ThisReplica));
+            }
+            return updated;
         });
         DescribeTableReplicaAutoScaling.WriteAnswer(call, saved);
     }

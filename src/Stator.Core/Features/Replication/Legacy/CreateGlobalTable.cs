@@ -1,3 +1,4 @@
+using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Tables;
 using Stator.Model;
@@ -5,8 +6,8 @@ using Stator.Protocol;
 
 namespace Stator.Features.Replication.Legacy;
 
-internal sealed class CreateGlobalTable(Catalog catalog, Roster roster, LegacyAdmission admission)
-    : Operation<CreateGlobalTable.Request>(nameof(CreateGlobalTable))
+internal sealed class CreateGlobalTable(Catalog catalog, GlobalTableRegistry registry, LegacyAdmission admission)
+    : Operation<CreateGlobalTable.Request>(nameof(CreateGlobalTable), OperationKind.Write)
 {
     internal sealed record Request(string Name, List<string> Regions);
 
@@ -18,12 +19,14 @@ internal sealed class CreateGlobalTable(Catalog catalog, Roster roster, LegacyAd
         return request;
     }
 
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) => [AccessTo(request.Name)];
+
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
         GlobalTable created = await catalog.ChangeAsync(async change =>
         {
             if (await GlobalTable.FindAsync(GlobalTable.LegacyId(request.Name), change) is not null) throw ReplicationErrors.GlobalTableExists(request.Name);
-            return await admission.AdmitAsync(roster.Open(request.Name, isLegacy: true, change), request.Regions, change);
+            return await admission.AdmitAsync(registry.Open(request.Name, isLegacy: true, change), request.Regions, change);
         });
         LegacyGlobalTables.WriteDescription(call, created, TableStatus.Creating);
     }

@@ -1,12 +1,16 @@
+using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Tables;
 using Stator.Protocol;
 
 namespace Stator.Features.Replication.Legacy;
 
-internal sealed class DescribeGlobalTableSettings(Catalog catalog) : Operation<string>(nameof(DescribeGlobalTableSettings))
+internal sealed class DescribeGlobalTableSettings(Catalog catalog)
+    : Operation<string>(nameof(DescribeGlobalTableSettings), OperationKind.Read)
 {
     protected override string Read(Member body) => LegacyGlobalTables.ReadName(body);
+
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(string name) => [AccessTo(name)];
 
     protected override async ValueTask HandleAsync(string name, ApiCall call)
     {

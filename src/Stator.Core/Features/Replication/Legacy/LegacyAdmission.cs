@@ -6,7 +6,7 @@ using Stator.Storage;
 namespace Stator.Features.Replication.Legacy;
 
 /// <summary>Adds existing tables to a global table of version 2017.11.29, which takes only empty tables that are alike.</summary>
-internal sealed class LegacyAdmission(IStore store, Roster roster, FillJob fill)
+internal sealed class LegacyAdmission(IStore store, GlobalTableRegistry registry, FillJob fill)
 {
     /// <summary>Saves the tables and the global table, and returns that.</summary>
     /// <exception cref="ApiException">A table is missing or unfit.</exception>
@@ -23,7 +23,7 @@ internal sealed class LegacyAdmission(IStore store, Roster roster, FillJob fill)
             RequireFit(table, replicas.FirstOrDefault() ?? table);
             // DynamoDB only recommends equal write capacity when the global table is created.
             if (isEstablished && !WriteCapacityOf(table).SetEquals(WriteCapacityOf(replicas[0]))) throw ReplicationErrors.CandidateCapacityDiffers(region);
-            replicas.Add(change.Save(Roster.Join(ref globalTable, table)));
+            replicas.Add(await change.SaveAsync(GlobalTableRegistry.Join(ref globalTable, table)));
         }
 
         foreach (TableDefinition replica in replicas)
@@ -32,7 +32,7 @@ internal sealed class LegacyAdmission(IStore store, Roster roster, FillJob fill)
             // Emptiness cannot be a precondition, so an item that slips in before the commit is copied afterwards.
             fill.Start(change, globalTable, replica.Region, newRegion: null);
         }
-        roster.Save(globalTable, change);
+        registry.Save(globalTable, change);
         return globalTable;
     }
 
@@ -44,8 +44,8 @@ internal sealed class LegacyAdmission(IStore store, Roster roster, FillJob fill)
         if (!IndexesOf(table).SetEquals(IndexesOf(model))) throw ReplicationErrors.CandidateIndexesDiffer(table.Region);
     }
 
-    private static HashSet<(string Name, KeyDefinition Key, bool IsGlobal)> IndexesOf(TableDefinition table) =>
-        [.. table.Indexes.Select(index => (index.Name, index.Key, index.IsGlobal))];
+    private static HashSet<(string Name, KeyDefinition Key, IndexKind Kind)> IndexesOf(TableDefinition table) =>
+        [.. table.Indexes.Select(index => (index.Name, index.Key, index.Kind))];
 
     private static HashSet<(string? Index, long Units)> WriteCapacityOf(TableDefinition table) =>
         [(null, table.Throughput.Provisioned.Write), .. table.GlobalIndexes.Select(index => ((string?)index.Name, index.Throughput!.Provisioned.Write))];

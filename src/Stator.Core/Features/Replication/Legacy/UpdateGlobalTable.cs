@@ -1,3 +1,4 @@
+using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Tables;
 using Stator.Model;
@@ -7,8 +8,8 @@ using Stator.Storage;
 namespace Stator.Features.Replication.Legacy;
 
 /// <remarks>A replica that is removed stays, as an ordinary table. The global table goes with its last replica.</remarks>
-internal sealed class UpdateGlobalTable(Catalog catalog, Roster roster, LegacyAdmission admission)
-    : Operation<UpdateGlobalTable.Request>(nameof(UpdateGlobalTable))
+internal sealed class UpdateGlobalTable(Catalog catalog, GlobalTableRegistry registry, LegacyAdmission admission)
+    : Operation<UpdateGlobalTable.Request>(nameof(UpdateGlobalTable), OperationKind.Write)
 {
     internal sealed record Request(string Name, List<string> Added, List<string> Removed);
 
@@ -25,6 +26,8 @@ internal sealed class UpdateGlobalTable(Catalog catalog, Roster roster, LegacyAd
         return request;
     }
 
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) => [AccessTo(request.Name)];
+
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
         GlobalTable updated = await catalog.ChangeAsync(async change =>
@@ -34,10 +37,10 @@ internal sealed class UpdateGlobalTable(Catalog catalog, Roster roster, LegacyAd
             {
                 if (!table.Regions.Contains(region)) throw ReplicationErrors.ReplicaNotFound(region);
                 TableDefinition replica = await change.FindAsync(new TableAddress(region, table.Name)) ?? throw new StaleReadException();
-                change.Save(Roster.Leave(ref table, replica, change));
+                await change.SaveAsync(GlobalTableRegistry.Leave(ref table, replica, change));
             }
             if (request.Added.Count > 0) return await admission.AdmitAsync(table, request.Added, change);
-            roster.Save(table, change);
+            registry.Save(table, change);
             return table;
         });
         LegacyGlobalTables.WriteDescription(call, updated, updated.Regions.IsEmpty ? TableStatus.Deleting : TableStatus.Active);

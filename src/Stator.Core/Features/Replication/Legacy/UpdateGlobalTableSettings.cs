@@ -1,3 +1,4 @@
+using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Tables;
 using Stator.Features.Capacity;
@@ -7,7 +8,7 @@ using Stator.Protocol;
 namespace Stator.Features.Replication.Legacy;
 
 internal sealed class UpdateGlobalTableSettings(Catalog catalog, AutoScaler scaler)
-    : Operation<UpdateGlobalTableSettings.Request>(nameof(UpdateGlobalTableSettings))
+    : Operation<UpdateGlobalTableSettings.Request>(nameof(UpdateGlobalTableSettings), OperationKind.Write)
 {
     internal sealed record Request(string Name, BillingMode? BillingMode, CapacityEdits Edits, List<Replica> Replicas);
 
@@ -20,12 +21,14 @@ internal sealed class UpdateGlobalTableSettings(Catalog catalog, AutoScaler scal
         CapacityEdits edits = new();
         ReadFigure(body, "GlobalTableProvisionedWrite", edits, region: null, index: null);
         ReadIndexes(body["GlobalTableGlobalSecondaryIndexSettingsUpdate"], "ProvisionedWrite", edits, region: null);
-        List<Replica> replicas = body["ReplicaSettingsUpdate"].List(replica => ReadReplica(replica, edits), 1, Roster.MaxReplicas) ?? [];
+        List<Replica> replicas = body["ReplicaSettingsUpdate"].List(replica => ReadReplica(replica, edits), 1, GlobalTableRegistry.MaxReplicas) ?? [];
 
         body.RequireDistinctRegions(replicas.Select(replica => replica.Region));
         if (mode is null && edits.IsEmpty && replicas.TrueForAll(replica => replica.Class is null)) body.Faults.Add(ReplicationErrors.NothingToUpdate());
         return new Request(name, mode, edits, replicas);
     }
+
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) => [AccessTo(request.Name)];
 
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
@@ -40,7 +43,7 @@ internal sealed class UpdateGlobalTableSettings(Catalog catalog, AutoScaler scal
             List<TableDefinition> replicas = [];
             foreach (TableDefinition before in await table.ReplicasAsync(change))
             {
-                replicas.Add(change.Save(await scaler.OnUpdatingAsync(before, Apply(request, before, change), change)));
+                replicas.Add(await change.SaveAsync(Apply(request, before, change), ChangeScope.ThisReplica));
             }
             return replicas;
         });

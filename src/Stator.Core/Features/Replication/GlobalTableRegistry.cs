@@ -7,12 +7,12 @@ namespace Stator.Features.Replication;
 
 /// <summary>Starts and ends global tables, and keeps their lists of regions in step with the tables' memberships.</summary>
 /// <remarks>A caller saves the tables that <see cref="Join"/> and <see cref="Leave"/> return, and then the global table.</remarks>
-internal sealed class Roster(IStore store, ShippingJob shipping)
+internal sealed class GlobalTableRegistry(IStore store, ShippingJob shipping)
 {
     /// <summary>As many as a request can give settings for, and more than AWS has regions.</summary>
     public const int MaxReplicas = 50;
 
-    /// <summary>Ours. More would let more writers commit at once on a shared store, but each is read for every shipment.</summary>
+    /// <summary>Stator's own limit. More would let more writers commit at once on a shared store, but each is read for every shipment.</summary>
     private const int MaxLogShards = 4;
 
     /// <exception cref="ApiException">There are too many replicas.</exception>
@@ -33,7 +33,7 @@ internal sealed class Roster(IStore store, ShippingJob shipping)
     /// <summary>A new global table, with no replicas yet.</summary>
     public GlobalTable Open(string name, bool isLegacy, CatalogChange change)
     {
-        GlobalTable table = new(name, isLegacy, change.Now, new LogDefinition(Spaces.New(), Math.Min(store.LogShardCount, MaxLogShards)), []);
+        GlobalTable table = new(name, isLegacy, change.Now, new LogDefinition(Spaces.New(), Math.Min(store.Traits.LogShardCount, MaxLogShards)), []);
         shipping.Open(change.Commit, table);
         return table;
     }
@@ -41,7 +41,7 @@ internal sealed class Roster(IStore store, ShippingJob shipping)
     /// <summary>Stores a global table, or ends it if it has no replicas.</summary>
     public void Save(GlobalTable table, CatalogChange change)
     {
-        byte[] key = GlobalTable.KeyOf(table.Id);
+        byte[] key = GlobalTable.StoreKeyOf(table.Id);
         if (table.Regions.IsEmpty)
         {
             change.Commit.Delete(key);

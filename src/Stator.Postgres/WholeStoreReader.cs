@@ -6,7 +6,7 @@ using Stator.Storage;
 namespace Stator.Postgres;
 
 /// <summary>The whole store as of one instant, while writes go on. It holds one connection in a repeatable-read transaction.</summary>
-internal sealed class Snapshot(Primary primary, NpgsqlConnection connection, bool isDistributed)
+internal sealed class WholeStoreReader(Primary primary, NpgsqlConnection connection, bool isDistributed)
 {
     /// <summary>Every key outside <see cref="Space.StoreState"/> and the dropped spaces, in order, then the usage of each space.</summary>
     public static async IAsyncEnumerable<StoreEntry> ReadEverythingAsync(Primary primary, bool isDistributed)
@@ -14,7 +14,7 @@ internal sealed class Snapshot(Primary primary, NpgsqlConnection connection, boo
         await using NpgsqlConnection connection = await primary.Host.OpenAsync();
         await using NpgsqlTransaction transaction =
             await connection.BeginTransactionAsync(IsolationLevel.RepeatableRead).AsTask().TranslatedAsync(primary.Address);
-        Snapshot snapshot = new(primary, connection, isDistributed);
+        WholeStoreReader snapshot = new(primary, connection, isDistributed);
         if (isDistributed) await snapshot.StartOnAllWorkersAsync();
 
         for (Space space = Space.StoreState; await snapshot.SpaceAfterAsync(space) is { } next; space = next)

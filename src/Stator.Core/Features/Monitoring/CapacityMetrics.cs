@@ -2,10 +2,10 @@ using Stator.Engine.Access;
 using Stator.Metrics;
 using Stator.Model;
 
-namespace Stator.Features.Capacity;
+namespace Stator.Features.Monitoring;
 
 /// <summary>Sums consumed capacity and throttling over all tables. There is no label for the table, because the page is public.</summary>
-internal sealed class CapacityMetrics : ITrafficObserver
+internal sealed class CapacityMetrics : IAccessObserver
 {
     /// <summary>By <see cref="AccessKind"/>, as are the counters.</summary>
     private static readonly string[] KindNames = ["read", "write"];
@@ -14,9 +14,9 @@ internal sealed class CapacityMetrics : ITrafficObserver
     private readonly long[] _halfUnits = new long[KindNames.Length];
     private readonly long[] _throttled = new long[KindNames.Length];
 
-    public void OnServed(in Access access, ConsumedCapacity used) => Interlocked.Add(ref _halfUnits[(int)access.Kind], (long)(used.TotalUnits * 2));
+    public void OnServed(in TableAccess access, ConsumedCapacity used) => Interlocked.Add(ref _halfUnits[(int)access.Kind], (long)(used.TotalUnits * 2));
 
-    public void OnThrottled(in Access access, ApiException error) => Interlocked.Increment(ref _throttled[(int)access.Kind]);
+    public void OnThrottled(in TableAccess access, ApiException error) => Interlocked.Increment(ref _throttled[(int)access.Kind]);
 
     public void WriteTo(PrometheusText page)
     {

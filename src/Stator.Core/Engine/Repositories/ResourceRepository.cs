@@ -17,7 +17,7 @@ internal interface IResource
 
 /// <summary>Keeps the descriptions of one kind of resource, in order of region and then id. An expired one is never returned.</summary>
 /// <param name="kind">The word that follows the table's name in an ARN.</param>
-internal sealed class ResourceShelf<T>(IStore store, TimeProvider time, Space space, string kind, JsonTypeInfo<T> type)
+internal sealed class ResourceRepository<T>(IStore store, TimeProvider time, Space space, string kind, JsonTypeInfo<T> type)
     where T : class, IResource
 {
     /// <summary>Whether the order is by table before id, which ids that are unique only within a table need.</summary>
@@ -32,20 +32,20 @@ internal sealed class ResourceShelf<T>(IStore store, TimeProvider time, Space sp
     /// <summary>Null if the text is no ARN of this kind.</summary>
     public ResourceArn? ParseArn(string text) => ResourceArn.Parse(text, kind);
 
-    public byte[] KeyOf(ResourceArn arn) => StoreKey.Named(space, IsOrderedByTable ? $"{arn.Region}/{arn.TableName}/{arn.Id}" : $"{arn.Region}/{arn.Id}");
+    public byte[] StoreKeyOf(ResourceArn arn) => StoreKey.Named(space, IsOrderedByTable ? $"{arn.Region}/{arn.TableName}/{arn.Id}" : $"{arn.Region}/{arn.Id}");
 
     /// <param name="region">If given, a resource of another region is not found.</param>
     /// <param name="change">If given, it applies only if the resource stays as it was found.</param>
     public async ValueTask<T?> FindAsync(string arn, string? region = null, CatalogChange? change = null)
     {
         if (ParseArn(arn) is not { } parsed || (region is not null && parsed.Region != region)) return null;
-        byte[]? stored = await (change?.ReadAsync(KeyOf(parsed)) ?? store.GetAsync(KeyOf(parsed)));
+        byte[]? stored = await (change?.ReadAsync(StoreKeyOf(parsed)) ?? store.GetAsync(StoreKeyOf(parsed)));
         return stored is not null && type.Parse(stored) is { } resource && resource.Arn == arn && !HasExpired(resource) ? resource : null;
     }
 
-    public void Save(Commit commit, T resource) => commit.Put(KeyOf(ParseArn(resource.Arn)!), type.ToBytes(resource));
+    public void Save(Commit commit, T resource) => commit.Put(StoreKeyOf(ParseArn(resource.Arn)!), type.ToBytes(resource));
 
-    public void Remove(Commit commit, T resource) => commit.Delete(KeyOf(ParseArn(resource.Arn)!));
+    public void Remove(Commit commit, T resource) => commit.Delete(StoreKeyOf(ParseArn(resource.Arn)!));
 
     /// <summary>The first of a region's resources that match, and whether there are more.</summary>
     /// <param name="tableName">If given, only resources named after this table match.</param>
@@ -53,7 +53,7 @@ internal sealed class ResourceShelf<T>(IStore store, TimeProvider time, Space sp
         string region, string? tableName, ResourceArn? after, int limit, Func<T, bool>? matches = null)
     {
         KeyRange range = KeyRange.StartingWith(StoreKey.Named(space, IsOrderedByTable && tableName is not null ? $"{region}/{tableName}/" : $"{region}/"));
-        if (after is not null && KeyOf(after) is { } last && last.AsSpan().SequenceCompareTo(range.Start) >= 0) range = range.After(last);
+        if (after is not null && StoreKeyOf(after) is { } last && last.AsSpan().SequenceCompareTo(range.Start) >= 0) range = range.After(last);
 
         List<T> page = [];
         if (range.IsEmpty) return (page, false);

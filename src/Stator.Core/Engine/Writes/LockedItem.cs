@@ -30,7 +30,7 @@ internal enum WriteIntent
 }
 
 /// <summary>One item's part in a write. The write path loads it, the caller says what should become of it, and the path stages that.</summary>
-internal sealed class ItemWrite(Table table, byte[] key) : LockedKey(key)
+internal sealed class LockedItem(Table table, byte[] key) : LockedKey(key)
 {
     private Item? _oldItem;
 
@@ -46,8 +46,8 @@ internal sealed class ItemWrite(Table table, byte[] key) : LockedKey(key)
     /// <summary>The item that is to be put. Null for any other intent.</summary>
     public Item? NewItem { get; private set; }
 
-    /// <summary>The stamp of a write that was first made elsewhere. Null for a new write, until staging gives it one.</summary>
-    public WriteStamp? Stamp { get; set; }
+    /// <summary>The origin of a write that was first made elsewhere. Null for a new write, until staging gives it one.</summary>
+    public WriteOrigin? Origin { get; set; }
 
     /// <summary>What the write cost, once it is staged. Until then it is empty.</summary>
     public ConsumedCapacity Capacity { get; private set; } = new();
@@ -66,7 +66,7 @@ internal sealed class ItemWrite(Table table, byte[] key) : LockedKey(key)
     {
         base.Load(stored);
         if (Capacity.TableUnits > 0) Capacity = new ConsumedCapacity();
-        (_oldItem, NewItem, Intent, Stamp, IndexesWithoutEntry) = (null, null, WriteIntent.None, null, null);
+        (_oldItem, NewItem, Intent, Origin, IndexesWithoutEntry) = (null, null, WriteIntent.None, null, null);
     }
 }
 
@@ -74,10 +74,10 @@ internal sealed class ItemWrite(Table table, byte[] key) : LockedKey(key)
 internal interface IWriteObserver
 {
     /// <summary>Adds to the commit of a put or delete that changes something. It runs under the item's lock, and must be quick.</summary>
-    void OnStaged(ItemWrite write, Commit commit);
+    void OnStaged(LockedItem write, Commit commit);
 
     /// <summary>The same, for a put or delete that leaves the item as it was.</summary>
-    void OnUnchanged(ItemWrite write, Commit commit)
+    void OnUnchanged(LockedItem write, Commit commit)
     {
     }
 }

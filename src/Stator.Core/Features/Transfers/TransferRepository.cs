@@ -11,7 +11,7 @@ namespace Stator.Features.Transfers;
 
 /// <summary>The stored exports, or imports: by ARN, by client token, and in pages.</summary>
 /// <param name="noun">"Export" or "Import", as the API's errors and members spell it.</param>
-internal sealed class TransferShelf<T>(IStore store, TimeProvider time, Space space, string noun, JsonTypeInfo<T> type)
+internal sealed class TransferRepository<T>(IStore store, TimeProvider time, Space space, string noun, JsonTypeInfo<T> type)
     where T : Transfer
 {
     /// <summary>Keeps the tokens apart from the descriptions, whose hash is zero.</summary>
@@ -20,13 +20,13 @@ internal sealed class TransferShelf<T>(IStore store, TimeProvider time, Space sp
     /// <summary>The service model wants a <c>NextToken</c> of imports in groups of 16 hexadecimal digits.</summary>
     private const int PageTokenGroupBytes = 8;
 
-    public ResourceShelf<T> Descriptions { get; } = new(store, time, space, noun.ToLowerInvariant(), type);
+    public ResourceRepository<T> Descriptions { get; } = new(store, time, space, noun.ToLowerInvariant(), type);
 
     /// <summary>The transfer that the same request has already started, if there is one.</summary>
     /// <exception cref="ApiException">Another request has used the token.</exception>
     public async ValueTask<T?> FindRepeatAsync(CatalogChange change, string region, ClientToken? token)
     {
-        if (token is null || await change.ReadAsync(KeyOf(region, token)) is not { } arn) return null;
+        if (token is null || await change.ReadAsync(StoreKeyOf(region, token)) is not { } arn) return null;
         if (await Descriptions.FindAsync(Encoding.UTF8.GetString(arn)) is not { } earlier || earlier.EndedAt + ClientToken.Lifetime <= change.Now) return null;
         return earlier.Token == token ? earlier : throw TransferErrors.TokenReused(noun);
     }
@@ -34,14 +34,14 @@ internal sealed class TransferShelf<T>(IStore store, TimeProvider time, Space sp
     public void Add(CatalogChange change, T transfer)
     {
         Descriptions.Save(change.Commit, transfer);
-        if (transfer.Token is { } token) change.Commit.Put(KeyOf(transfer.Table.Region, token), Encoding.UTF8.GetBytes(transfer.Arn));
+        if (transfer.Token is { } token) change.Commit.Put(StoreKeyOf(transfer.Table.Region, token), Encoding.UTF8.GetBytes(transfer.Arn));
     }
 
     /// <summary>Removes an expired transfer's token, unless a later transfer has taken it over.</summary>
     public async ValueTask ForgetTokenAsync(T transfer, CatalogChange change)
     {
         if (transfer.Token is null) return;
-        byte[] key = KeyOf(transfer.Table.Region, transfer.Token);
+        byte[] key = StoreKeyOf(transfer.Table.Region, transfer.Token);
         if (await change.ReadAsync(key) is { } arn && Encoding.UTF8.GetString(arn) == transfer.Arn) change.Commit.Delete(key);
     }
 
@@ -68,7 +68,8 @@ internal sealed class TransferShelf<T>(IStore store, TimeProvider time, Space sp
             ? Descriptions.ParseArn(Encoding.ASCII.GetString(Convert.FromHexString(token)).TrimEnd())
             : null;
 
-    private byte[] KeyOf(string region, ClientToken token) => StoreKey.Of(space, TokensHash, XxHash128.Hash(Encoding.UTF8.GetBytes($"{region}/{token.Text}")));
+    private byte[] StoreKeyOf(string region, ClientToken token) =>
+        StoreKey.Of(space, TokensHash, XxHash128.Hash(Encoding.UTF8.GetBytes($"{region}/{token.Text}")));
 }
 
 internal sealed record TransferPageRequest(string? TableArn, int Limit, string? NextToken)

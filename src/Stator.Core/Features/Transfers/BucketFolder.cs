@@ -2,12 +2,14 @@ using System.Diagnostics.CodeAnalysis;
 using System.Security.Cryptography;
 using System.Text.RegularExpressions;
 using Stator.Model;
+using Stator.Threading;
 
 namespace Stator.Features.Transfers;
 
 /// <summary>A folder that stands for an S3 bucket. It follows no symbolic link, so nothing outside the folder is read or written.</summary>
 /// <remarks>The methods block, and <see cref="FailureFor"/> says which of their exceptions are final.</remarks>
-internal sealed partial class Bucket
+[SuppressMessage("ApiDesign", "RS0030", Justification = "Each use of the disk follows SharedThread.RequireMayBlock.")]
+internal sealed partial class BucketFolder
 {
     /// <summary>DynamoDB Developer Guide, "Import format quotas and validation".</summary>
     private const int MaxListedObjects = 50_000;
@@ -19,8 +21,9 @@ internal sealed partial class Bucket
 
     /// <param name="root">The folder of all buckets. A server that takes over a job may have been started without one.</param>
     /// <param name="wasInUse">Whether the transfer has found the bucket before. If it has gone since, its volume may yet come back.</param>
-    public Bucket(string? root, string name, bool wasInUse)
+    public BucketFolder(string? root, string name, bool wasInUse)
     {
+        SharedThread.RequireMayBlock();
         if (!Directory.Exists(root)) throw new DirectoryNotFoundException("This server has no --s3-dir, or that folder is missing.");
         _folder = Path.Combine(root, name);
         if (IsLink(_folder)) throw new TransferException(TransferErrors.Link(name));
@@ -75,6 +78,7 @@ internal sealed partial class Bucket
     [SuppressMessage("Security", "CA5351", Justification = "AWS's manifests have MD5 checksums.")]
     public async ValueTask<byte[]> PutAsync(string key, Func<Stream, ValueTask> write)
     {
+        await SharedThread.Leave();
         string path = PathOf(key);
         string partial = $"{path}.{Guid.NewGuid():N}{PartialSuffix}";
         CreateFolderOf(key);
@@ -83,6 +87,7 @@ internal sealed partial class Bucket
             using (FileStream file = new(partial, FileMode.CreateNew, FileAccess.Write))
             {
                 await write(file);
+                await SharedThread.Leave();
                 file.Flush(flushToDisk: true);
             }
             File.Move(partial, path, overwrite: false);
@@ -116,6 +121,7 @@ internal sealed partial class Bucket
 
     private string PathOf(string key)
     {
+        SharedThread.RequireMayBlock();
         string path = _folder;
         foreach (string name in key.Split('/', StringSplitOptions.RemoveEmptyEntries))
         {

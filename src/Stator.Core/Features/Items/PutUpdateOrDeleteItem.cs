@@ -9,8 +9,8 @@ using Stator.Protocol;
 namespace Stator.Features.Items;
 
 /// <summary>PutItem, UpdateItem and DeleteItem, which differ only in their action.</summary>
-internal sealed class WriteItem(ActionKind kind, Catalog catalog, ActionRunner actions, CollectionMetrics metrics)
-    : Operation<WriteItem.Request>($"{kind}Item")
+internal sealed class PutUpdateOrDeleteItem(ActionKind kind, Catalog catalog, ActionRunner actions, CollectionMetrics metrics)
+    : Operation<PutUpdateOrDeleteItem.Request>($"{kind}Item", OperationKind.Write)
 {
     internal sealed record Request(ActionRequest Action, ReturnValues Returns, CapacityDetail Capacity, bool ReturnsMetrics);
 
@@ -28,9 +28,12 @@ internal sealed class WriteItem(ActionKind kind, Catalog catalog, ActionRunner a
         return request;
     }
 
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) =>
+        [AccessTo(request.Action.TableName, items: request.Action)];
+
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
-        ItemAction action = request.Action.On(await catalog.TableForItemsAsync(call, request.Action.TableName));
+        ItemAction action = request.Action.On(await catalog.CachedOpenTableAsync(call, request.Action.TableName));
         if (!await actions.TryRunAsync(action))
         {
             call.Refusal = ItemErrors.ConditionFailed(action.ItemForFailure);

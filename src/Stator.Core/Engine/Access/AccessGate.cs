@@ -1,0 +1,67 @@
+using Stator.Model;
+using Stator.Protocol;
+
+namespace Stator.Engine.Access;
+
+/// <summary>The access step: puts each request before the features' rules and its host's budget, and tells the observers what it cost.</summary>
+internal sealed class AccessGate
+{
+    private IAccessRule[] _rules = [];
+    private IAccessObserver[] _observers = [];
+
+    public void Install(IEnumerable<IAccessRule> rules, IEnumerable<IAccessObserver> observers) => (_rules, _observers) = ([.. rules], [.. observers]);
+
+    /// <exception cref="ApiException">The caller may not use the operation at all.</exception>
+    public void RequireAllowed(Caller caller, string operation, OperationKind kind)
+    {
+        foreach (IAccessRule rule in _rules)
+        {
+            if (rule.CheckOperation(caller, operation, kind) is { } refusal) throw refusal;
+        }
+    }
+
+    /// <summary>Gets a verdict on each access, and then room for the request from its host.</summary>
+    /// <exception cref="ApiException">An access is refused and the request stands or falls as a whole, or the host has no room.</exception>
+    public async ValueTask AdmitAsync(ApiCall call, IReadOnlyList<RequestedAccess> accesses, AdmissionNeeds needs)
+    {
+        bool onlyReads = true;
+        for (int position = 0; position < accesses.Count; position++)
+        {
+            RequestedAccess access = accesses[position];
+            foreach (IAccessRule rule in _rules) access.Refusal ??= await rule.CheckAccessAsync(call.Caller, access);
+            if (access.Refusal is null) onlyReads &= access.Kind == AccessKind.Read;
+            else if (!needs.RefusesAccessesSeparately) throw access.Refusal;
+        }
+        if (call.Budget is { } budget) await budget.ReserveAsync(onlyReads, needs.GathersItems);
+    }
+
+    /// <summary>The throttling error for an access that must not go ahead, else null.</summary>
+    public ApiException? Throttle(in TableAccess access)
+    {
+        foreach (IAccessRule rule in _rules)
+        {
+            if (rule.Throttle(access) is not { } error) continue;
+            foreach (IAccessObserver observer in _observers) observer.OnThrottled(access, error);
+            return error;
+        }
+        return null;
+    }
+
+    /// <exception cref="ApiException">The access is throttled.</exception>
+    public void RequireUnthrottled(in TableAccess access)
+    {
+        if (Throttle(access) is { } error) throw error;
+    }
+
+    /// <summary>Reports the cost of an access, and returns it.</summary>
+    public ConsumedCapacity Served(in TableAccess access, ConsumedCapacity used)
+    {
+        foreach (IAccessObserver observer in _observers) observer.OnServed(access, used);
+        return used;
+    }
+}
+
+/// <summary>The ways in which a few operations are admitted differently.</summary>
+/// <param name="GathersItems">It holds many items at once, which may take tens of megabytes.</param>
+/// <param name="RefusesAccessesSeparately">It goes on past a refused access, and reports that <see cref="RequestedAccess.Refusal"/> itself.</param>
+internal readonly record struct AdmissionNeeds(bool GathersItems = false, bool RefusesAccessesSeparately = false);

@@ -1,0 +1,54 @@
+using Stator.Engine.Tables;
+using Stator.Model;
+
+namespace Stator.Engine.Access;
+
+/// <summary>The names are part of the stored format, in scaling policies.</summary>
+internal enum AccessKind
+{
+    Read,
+    Write,
+}
+
+/// <summary>Whether an operation changes anything.</summary>
+internal enum OperationKind
+{
+    Read,
+    Write,
+
+    /// <summary>Each request's statements decide.</summary>
+    ReadOrWrite,
+}
+
+/// <summary>One thing that a request says it will touch. It is known from the request alone, before any table is looked up.</summary>
+/// <param name="action">As IAM names it, without the service: an action in a transaction is <c>PutItem</c>, and a SELECT <c>PartiQLSelect</c>.</param>
+/// <param name="resource">A table's name, or any ARN, as the request gave it. Null if the request is about no one resource.</param>
+internal sealed class RequestedAccess(string action, AccessKind kind, string? resource)
+{
+    public string Action => action;
+
+    public AccessKind Kind => kind;
+
+    public string? Resource => resource;
+
+    /// <summary>The index of the table that the request names, if any.</summary>
+    public string? Index { get; init; }
+
+    /// <summary>Null unless the request reads or writes items.</summary>
+    public IItemSelection? Items { get; init; }
+
+    /// <summary>Set by the <see cref="AccessGate"/> if a rule does not allow the access.</summary>
+    public ApiException? Refusal { get; set; }
+}
+
+/// <summary>The items and attributes that a request names. They are worked out only for a rule that asks.</summary>
+internal interface IItemSelection
+{
+    /// <summary>The top-level attributes in the request's keys, items and expressions. Some may be repeated.</summary>
+    IEnumerable<string> Attributes { get; }
+
+    /// <summary>For each item or partition that the request can reach, attributes that include its partition key. Null if it can reach any.</summary>
+    /// <param name="layout">Of the table or index that the request names.</param>
+    /// <exception cref="ApiException">The request does not fit that key, and will fail for it.</exception>
+    IEnumerable<Item>? KeysIn(KeyLayout layout);
+}

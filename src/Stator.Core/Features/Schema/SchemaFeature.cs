@@ -1,0 +1,20 @@
+using Stator.Engine;
+using Stator.Engine.Tables;
+
+namespace Stator.Features.Schema;
+
+/// <summary>Creating, changing, describing and deleting tables.</summary>
+internal sealed class SchemaFeature : Feature
+{
+    /// <param name="requestParts">Read the other features' members of CreateTable and UpdateTable.</param>
+    public SchemaFeature(EngineParts engine, IReadOnlyList<ITableRequestPart> requestParts) => Operations =
+    [
+        new CreateTable(engine.Catalog, engine.Describer, requestParts),
+        new UpdateTable(engine.Catalog, engine.Describer, engine.Backfill, requestParts),
+        new DeleteTable(engine.Catalog, engine.Describer),
+        new DescribeTable(engine.Catalog, engine.Describer),
+        new ListTables(engine.Catalog),
+        new DescribeLimits(),
+        new DescribeEndpoints(),
+    ];
+}
