@@ -18,8 +18,10 @@ internal sealed partial class PostgresAddress
     private const int MaxSchemaBytes = 63;
 
     /// <summary>Shorter waits than Npgsql's, so that a client hears of an outage in time to try another server or try again.</summary>
+    /// <remarks>The pool fits in PgBouncer's default one, and soon gives up idle connections, which in session mode each keep a session.</remarks>
     private const string Defaults =
-        "Application Name=stator;Timeout=3;Command Timeout=10;Maximum Pool Size=32;GSS Encryption Mode=Disable;"
+        "Application Name=stator;Timeout=3;Command Timeout=10;Maximum Pool Size=16;GSS Encryption Mode=Disable;"
+        + "Connection Idle Lifetime=10;Connection Pruning Interval=5;"
         + "Tcp Keepalive=true;Tcp Keepalive Time=10;Tcp Keepalive Interval=2;";
 
     /// <summary>The parameters of a URL, by their names in libpq, and Npgsql's names for them. <see cref="SecurityParameters"/> has the rest.</summary>
@@ -115,6 +117,7 @@ internal sealed partial class PostgresAddress
         (settings.Host, settings.MinPoolSize, settings.MaxPoolSize) = (host, Math.Min(settings.MinPoolSize, maxConnections), maxConnections);
         if (IsSocket(host)) FitToSocket(settings, host);
         _security.ApplyTo(builder, host);
+        builder.UsePhysicalConnectionInitializer(_ => throw new NotSupportedException("Connections open asynchronously."), SessionTimeouts.DisarmAsync);
         return builder.EnableArrays().ConfigureTypeLoading(types => types.EnableTypeLoading(false)).Build();
     }
 

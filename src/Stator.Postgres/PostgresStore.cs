@@ -45,6 +45,7 @@ internal sealed class PostgresStore : IStore
         try
         {
             bool isDistributed = await StoreSchema.PrepareAsync(primary, onlyReads);
+            if (!onlyReads) await SessionTimeouts.WarnIfArmedAsync(primary, warn);
             DurabilityCheck durability = new(primary);
             Committer committer = new(primary, durability, isDistributed);
             await durability.RunAsync(committer);

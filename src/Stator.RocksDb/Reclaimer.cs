@@ -12,6 +12,9 @@ internal sealed class Reclaimer : IAsyncDisposable
 {
     private const int MaxPassesToSitOut = 8;
 
+    /// <summary>More than an empty write buffer takes.</summary>
+    private const int MinBytesWorthFlushing = 4 * 1024 * 1024;
+
     /// <summary>Unchanged garbage is weighed again after so many passes, since other compactions change what it would cost.</summary>
     private const int PassesBetweenReviews = 120;
 
@@ -60,7 +63,7 @@ internal sealed class Reclaimer : IAsyncDisposable
             _metrics.MeasureDisk();
             try
             {
-                _database.Reserve.Adjust(await _database.HandleAsync());
+                AdjustReserve(await _database.HandleAsync());
                 if (passesToSitOut-- > 0) continue;
                 await RunPassAsync();
                 (failures, passesToSitOut) = (0, 0);
@@ -71,6 +74,13 @@ internal sealed class Reclaimer : IAsyncDisposable
                 passesToSitOut = Math.Min(failures++, MaxPassesToSitOut);
             }
         }
+    }
+
+    /// <summary>The write buffers count against the free space, and once writes are refused nothing else would flush them.</summary>
+    private void AdjustReserve(DatabaseHandle handle)
+    {
+        _database.Reserve.Adjust(handle);
+        if (_database.Reserve.IsFull && handle.MemtableBytes > MinBytesWorthFlushing && handle.TryFlush()) _database.Reserve.Adjust(handle);
     }
 
     private async Task CarryOutAsync(ReclaimPlan plan, List<TableFile> files)

@@ -56,6 +56,21 @@ public sealed class FullDiskTests : IDisposable
     }
 
     [Fact]
+    public async Task Writes_that_were_refused_for_the_room_of_a_write_buffer_are_taken_again_once_it_is_flushed()
+    {
+        await using var server = await ServeAsync();
+        using var http = server.Http();
+
+        await Assert.ThrowsAsync<HttpRequestException>(async () =>
+        {
+            for (int id = 0; ; id++) await PutAsync(http, "Kept", id);
+        });
+
+        await ReadyAsync(http, HttpStatusCode.OK);
+        await PutAsync(http, "Kept", -1);
+    }
+
+    [Fact]
     public async Task A_disk_that_another_program_fills_shows_in_ready_and_still_lets_a_table_be_deleted()
     {
         await using var server = await ServeAsync();

@@ -14,10 +14,10 @@ public sealed class PoolerTests
 
     [Theory]
     [InlineData("transaction", 1)]
-    [InlineData("session", 80)]
+    [InlineData("session", 40)]
     public async Task Servers_work_through_PgBouncer_and_leave_nothing_in_its_sessions(string mode, int sessions)
     {
-        await using var cluster = await PostgresCluster.StartNewAsync("default_transaction_isolation = serializable");
+        await using var cluster = await PostgresCluster.StartNewAsync("default_transaction_isolation = serializable", "statement_timeout = 10min");
         using var folder = new TemporaryFolder();
         await using var pooler = await PgBouncer.StartAsync(cluster, mode, sessions);
         string connection = $"{PostgresCluster.ConnectionToPorts(pooler.Port)};Timeout=60;Command Timeout=120";
@@ -32,6 +32,7 @@ public sealed class PoolerTests
         Assert.All(statuses, status => Assert.Equal(200, status));
         Assert.Equal("3", await clients[1].GetAsync("key 3"));
         Assert.True(exitCode == 0, output);
+        Assert.Contains("statement_timeout is set, and Stator cannot turn it off through a pooler", first.Output);
         Assert.Empty((await Sql.ValueAsync<string[]>(connection, TracesInSession))!);
     }
 

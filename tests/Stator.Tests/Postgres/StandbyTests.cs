@@ -69,6 +69,8 @@ public sealed class StandbyTests : IAsyncLifetime
     [Fact]
     public async Task A_commit_that_times_out_stays_hidden_while_reads_go_on_and_further_writes_take_no_connections()
     {
+        // It would cancel the commit, and so make it visible, well before the server gives up.
+        await Sql.ValueAsync<object>(Primary.Connection, $"ALTER ROLE {PostgresCluster.User} SET statement_timeout = '4s'");
         var server = await StartServerAsync(commandTimeout: 6);
         Assert.Equal(200, await server.CreateTableAsync());
         await server.PutEventuallyAsync(Key, "old");

@@ -99,6 +99,34 @@ public sealed class StoredFormatTests
         Assert.Equal(StoreFormat.Version, await VersionOfAsync(schema));
     }
 
+    [Theory]
+    [InlineData("check")]
+    [InlineData("serve")]
+    public async Task What_an_administrator_adds_to_an_earlier_store_serves_its_owner_and_the_roles_that_may_use_it(string command)
+    {
+        await using var schema = await LoadAsync(1);
+        (string owner, string user) = ($"owner_{Guid.NewGuid():N}", $"user_{Guid.NewGuid():N}");
+        string[] tables = ["store_format", "slots", "entries", "tallies", "log_ends"];
+        await schema.QueryAsync<object>($"""
+            CREATE ROLE {owner} LOGIN PASSWORD 'test'; CREATE ROLE {user} LOGIN PASSWORD 'test';
+            ALTER SCHEMA {schema.Address.Schema} OWNER TO {owner}; {string.Concat(tables.Select(table => $"ALTER TABLE {table} OWNER TO {owner};"))}
+            ALTER FUNCTION take_locks OWNER TO {owner}; ALTER FUNCTION apply_commits OWNER TO {owner};
+            GRANT USAGE ON SCHEMA {schema.Address.Schema} TO {user}; GRANT ALL ON {string.Join(',', tables)} TO {user}
+            """);
+        Task<PostgresStore> OpenAsAsync(string role) =>
+            PostgresStore.OpenAsync(PostgresAddress.Parse($"{schema.Connection};Username={role};Password=test"), _ => { });
+        Assert.Contains($"only its owner {owner}", (await Assert.ThrowsAsync<StoreException>(() => OpenAsAsync(user))).Message);
+
+        await (await PostgresStore.OpenAsync(schema.Address, _ => { }, onlyReads: command == "check")).DisposeAsync();
+
+        foreach (string role in (string[])[owner, user])
+        {
+            await using var store = await OpenAsAsync(role);
+            Assert.Single(await store.ReadBatchAsync(KeyRange.Of(Space.Tables)));
+            Assert.True((await store.CommitAsync(new Commit())).Applied);
+        }
+    }
+
     [Fact]
     public async Task From_a_later_upgrade_on_nothing_is_read_or_written_and_a_running_server_stops()
     {
