@@ -1,5 +1,6 @@
 using Stator.Engine;
 using Stator.Engine.Dispatch;
+using Stator.Engine.Tables;
 using Stator.Features.Authorization;
 using Stator.Features.Backups;
 using Stator.Features.Capacity;
@@ -18,6 +19,7 @@ using Stator.Features.Streams;
 using Stator.Features.Tags;
 using Stator.Features.Transactions;
 using Stator.Features.Transfers;
+using Stator.Model;
 using Stator.Storage;
 
 namespace Stator;
@@ -32,7 +34,8 @@ internal sealed class Database : IAsyncDisposable
     {
         Options = options;
         EncryptingStore? encrypting = options.MasterKey is { } key ? new EncryptingStore(store, key, options.Time) : null;
-        EngineParts engine = _engine = new EngineParts(encrypting ?? store, options.Time, options.Log, encrypts: encrypting is not null);
+        string account = options.Account ?? Arns.DefaultAccount;
+        EngineParts engine = _engine = new EngineParts(encrypting ?? store, account, options.Time, options.Log, encrypts: encrypting is not null);
 
         ItemsFeature items = new(engine);
         TransactionsFeature transactions = new(engine, items.CollectionMetrics);
@@ -62,7 +65,8 @@ internal sealed class Database : IAsyncDisposable
             .. options.ExtraFeatures.Select(build => build(engine)),
             new EncryptionFeature(engine, encrypting),
         ];
-        features.Add(new SchemaFeature(engine, [.. features.SelectMany(feature => feature.TableRequestParts)]));
+        ITableRequestPart[] requestParts = [.. features.SelectMany(feature => feature.TableRequestParts)];
+        features.Add(new SchemaFeature(engine, requestParts, options.ToleratesUnusedDefinitions));
 
         Dispatcher = engine.Install(features);
         Health = monitoring.Health;
@@ -73,6 +77,8 @@ internal sealed class Database : IAsyncDisposable
 
     public DatabaseOptions Options { get; }
 
+    public string Account => _engine.Catalog.Account;
+
     /// <summary>Answers the API's requests.</summary>
     public Dispatcher Dispatcher { get; }
 
@@ -82,12 +88,13 @@ internal sealed class Database : IAsyncDisposable
 
     public SeedStore Seeds { get; }
 
-    /// <exception cref="StoreException">The store is partly loaded, or has another master key. It has then been closed.</exception>
+    /// <exception cref="StoreException">The store is partly loaded, or has another account or master key. It has then been closed.</exception>
     public static async ValueTask<Database> OpenAsync(IStore store, DatabaseOptions options)
     {
         try
         {
             await DumpLoader.RequireNoneUnderwayAsync(store);
+            options = options with { Account = await StoredAccount.SettleAsync(store, options.Account) };
             await KeyCheck.RequireAsync(store, options.MasterKey, adopts: true);
         }
         catch (StoreException)

@@ -12,6 +12,12 @@ internal sealed record DatabaseOptions
 
     public ILogger Log { get; init; } = NullLogger.Instance;
 
+    /// <summary>The account in ARNs. Null for the one that the store has recorded, or for the default if the store is new.</summary>
+    public string? Account { get; init; }
+
+    /// <summary>Whether CreateTable only warns of an attribute definition that no key uses, where DynamoDB refuses it.</summary>
+    public bool ToleratesUnusedDefinitions { get; init; }
+
     /// <summary>Whether requests beyond a table's provisioned or on-demand limits are throttled.</summary>
     public bool EnforcesCapacity { get; init; }
 

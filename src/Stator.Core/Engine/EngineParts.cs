@@ -13,13 +13,13 @@ namespace Stator.Engine;
 internal sealed class EngineParts
 {
     /// <param name="encrypts">Whether the store can encrypt, without which a table's encryption setting is only recorded.</param>
-    public EngineParts(IStore store, TimeProvider time, ILogger log, bool encrypts)
+    public EngineParts(IStore store, string account, TimeProvider time, ILogger log, bool encrypts)
     {
         (Store, Time, Log) = (store, time, log);
         Failures = new FailureReporter(log);
         Stager = new WriteStager(encrypts);
         Jobs = new JobRunner(store, time, log);
-        Catalog = new Catalog(store, Jobs, time, log);
+        Catalog = new Catalog(store, account, Jobs, time, log);
         Describer = new TableDescriber(store, time);
         Reader = new ItemReader(store, Catalog);
         Writes = new WritePath(store, Reader, Stager, time);
@@ -64,6 +64,6 @@ internal sealed class EngineParts
         Stager.Install(features.SelectMany(feature => feature.WriteObservers));
         foreach (IJob job in features.SelectMany(feature => feature.Jobs)) Jobs.Add(job);
         foreach (IPeriodicTask task in features.SelectMany(feature => feature.PeriodicTasks)) Jobs.Add(task);
-        return new Dispatcher(features.SelectMany(feature => feature.Operations), Gate, Failures);
+        return new Dispatcher(features.SelectMany(feature => feature.Operations), Catalog.Account, Gate, Failures);
     }
 }

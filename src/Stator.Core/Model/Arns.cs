@@ -1,15 +1,17 @@
 namespace Stator.Model;
 
-/// <summary>Amazon Resource Names. All callers share one account.</summary>
+/// <summary>Amazon Resource Names. All callers of a database share its one account.</summary>
 internal static class Arns
 {
-    public const string Account = "000000000000";
+    public const string DefaultAccount = "000000000000";
     private const string TablePrefix = "table/";
 
-    public static string Of(string service, string region, string resource) =>
-        $"arn:{Regions.PartitionOf(region)}:{service}:{region}:{Account}:{resource}";
+    public static bool IsAccount(string text) => text.Length == DefaultAccount.Length && text.All(char.IsAsciiDigit);
 
-    public static string Table(string region, string name) => Of("dynamodb", region, TablePrefix + name);
+    public static string Of(string service, string region, string account, string resource) =>
+        $"arn:{Regions.PartitionOf(region)}:{service}:{region}:{account}:{resource}";
+
+    public static string Table(string region, string account, string name) => Of("dynamodb", region, account, TablePrefix + name);
 
     public static bool IsArn(string text) => text.StartsWith("arn:", StringComparison.Ordinal);
 

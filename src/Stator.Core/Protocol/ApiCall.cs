@@ -13,11 +13,14 @@ internal readonly record struct Caller(string Region, string Host)
 }
 
 /// <summary>One attempt at answering a request.</summary>
-internal sealed class ApiCall(Caller caller, Utf8JsonWriter response)
+internal sealed class ApiCall(Caller caller, string account, Utf8JsonWriter response)
 {
     public Caller Caller => caller;
 
     public string Region => caller.Region;
+
+    /// <summary>The caller's account, which is the database's only one.</summary>
+    public string Account => account;
 
     /// <summary>Is inside the answer's outer object. What was written is discarded if the operation fails.</summary>
     public Utf8JsonWriter Response => response;

@@ -21,6 +21,7 @@ internal sealed class ServeCommand : Command
     private readonly StoreSettings _store;
     private readonly Setting<string?> _init;
     private readonly Setting<string?> _region;
+    private readonly Setting<string?> _account;
     private readonly Setting<bool> _sharedDb;
     private readonly Setting<bool> _enforceCapacity;
     private readonly Setting<string?> _buckets;
@@ -30,7 +31,7 @@ internal sealed class ServeCommand : Command
     private readonly Setting<LogFormat> _logFormat;
     private readonly Setting<bool> _logRequests;
 
-    /// <param name="imitatesDynamoDbLocal">Whether to give the signs that launchers of DynamoDB Local wait for.</param>
+    /// <param name="imitatesDynamoDbLocal">Whether to give the signs that launchers of DynamoDB Local wait for, and be as lenient as it is.</param>
     public ServeCommand(bool imitatesDynamoDbLocal)
         : base("serve", "Run the database server.")
     {
@@ -40,6 +41,7 @@ internal sealed class ServeCommand : Command
         _store = new(this);
         _init = new(this, "--init", "A file or folder of table definitions, templates and items: creates what is missing before the first answer.", "PATH");
         _region = new(this, "--region", $"The region of requests that are not signed for an AWS region. Default: {Regions.Default}", "NAME");
+        _account = new(this, "--account", $"The AWS account in ARNs, which a new database keeps for good. Default: {Arns.DefaultAccount}", "ID");
         _sharedDb = new(this, "--shared-db", "Treat every request as one for --region, so that all clients see the same tables.");
         _enforceCapacity = new(this, "--enforce-capacity", "Throttle requests beyond a table's provisioned or on-demand limits, as AWS does.");
         _buckets = new(this, "--s3-dir", "The folder whose subfolders stand for S3 buckets in ImportTable and ExportTableToPointInTime.", "DIR");
@@ -69,6 +71,8 @@ internal sealed class ServeCommand : Command
             ImitatesDynamoDbLocal = _imitatesDynamoDbLocal,
             Database = new DatabaseOptions
             {
+                Account = ReadAccount(parsed),
+                ToleratesUnusedDefinitions = _imitatesDynamoDbLocal,
                 EnforcesCapacity = _enforceCapacity.ValueIn(parsed),
                 BucketsFolder = _buckets.ValueIn(parsed),
                 MasterKey = _keyFile.ValueIn(parsed),
@@ -100,6 +104,14 @@ internal sealed class ServeCommand : Command
         >= IPEndPoint.MinPort and <= IPEndPoint.MaxPort and int port => port,
         int port => throw new UsageException($"--port {port} is out of range. Use a port from 0 to {IPEndPoint.MaxPort}."),
     };
+
+    private string? ReadAccount(ParseResult parsed)
+    {
+        string? account = _account.ValueIn(parsed);
+        return account is null || Arns.IsAccount(account)
+            ? account
+            : throw new UsageException($"--account {account} is not an AWS account id. Give 12 digits.");
+    }
 
     private string ReadRegion(ParseResult parsed)
     {

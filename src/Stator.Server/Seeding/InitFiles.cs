@@ -16,7 +16,7 @@ internal sealed class InitFiles
     public List<SeedSource> Items { get; } = [];
 
     /// <exception cref="UsageException">A file cannot be read, or there is nothing to do.</exception>
-    public static InitFiles Read(string path, string region)
+    public static InitFiles Read(string path, string region, string account)
     {
         // Beside its templates, the CDK's output has metadata and the sources of functions.
         bool isCdkOutput = File.Exists(Path.Combine(path, "cdk.out"));
@@ -29,22 +29,22 @@ internal sealed class InitFiles
         {
             if (!file.CanBeReadAgain) throw new UsageException($"{file.Name}: --init takes a file or a folder, not a pipe.");
             string identity = Directory.Exists(path) ? Path.GetRelativePath(path, file.Name).Replace('\\', '/') : Path.GetFileName(file.Name);
-            foreach (TablePlan plan in InputFile.Naming(file.Name, () => found.Classify(file, identity, region))) found.Add(plan);
+            foreach (TablePlan plan in InputFile.Naming(file.Name, () => found.Classify(file, identity, region, account))) found.Add(plan);
         }
         return found._tables.Count + found.Items.Count > 0 ? found : throw new UsageException($"{path}: Found no DynamoDB table and no file of items.");
     }
 
-    private static List<TablePlan>? PlansIn(JsonNode? document, string source, string region) =>
-        Template.IsTemplate(document) ? [.. TemplateTables.In(new Template(document!, source, region))]
+    private static List<TablePlan>? PlansIn(JsonNode? document, string source, string region, string account) =>
+        Template.IsTemplate(document) ? [.. TemplateTables.In(new Template(document!, source, region, account))]
         : ApiDefinitions.IsDefinition(document) ? [ApiDefinitions.PlanOf(document, source)]
         : document is JsonArray list && list.Any(ApiDefinitions.IsDefinition) ? [.. list.Select(each => ApiDefinitions.PlanOf(each, source))]
         : null;
 
-    private static List<TablePlan> Definitions(IEnumerable<JsonNode?> documents, string source, string region) =>
-        [.. documents.SelectMany(document => PlansIn(document, source, region) ?? throw new ItemFileException(ApiDefinitions.NotADefinition))];
+    private static List<TablePlan> Definitions(IEnumerable<JsonNode?> documents, string source, string region, string account) =>
+        [.. documents.SelectMany(document => PlansIn(document, source, region, account) ?? throw new ItemFileException(ApiDefinitions.NotADefinition))];
 
     /// <summary>Returns the tables that the file defines, or else notes it as a file of items.</summary>
-    private List<TablePlan> Classify(InputFile file, string identity, string region)
+    private List<TablePlan> Classify(InputFile file, string identity, string region, string account)
     {
         if (file.Extension is ".csv" or ".tsv" || file.Manifest is not null) return AsItems(isBatch: false);
 
@@ -52,14 +52,14 @@ internal sealed class InitFiles
         JsonCursor cursor = new(text);
         if (YamlExtensions.Contains(file.Extension) || (!file.HasItemExtension && cursor.Peek() is not ('{' or '[')))
         {
-            return Definitions(YamlDocuments.Parse(SavedText.ReadAll(File.OpenRead(file.Name))), file.Name, region);
+            return Definitions(YamlDocuments.Parse(SavedText.ReadAll(File.OpenRead(file.Name))), file.Name, region, account);
         }
         if (cursor.Peek() is null) return AsItems(isBatch: false);
         if (JsonEntries.IsBatch(cursor)) return AsItems(isBatch: true);
 
         // A value too large to look at is no definition.
-        if (cursor.TryPeekValue() is null || PlansIn(cursor.Take(JsonNodes.Copy), file.Name, region) is not { } plans) return AsItems(isBatch: false);
-        while (cursor.Peek() is not null) plans.AddRange(Definitions([cursor.Take(JsonNodes.Copy)], file.Name, region));
+        if (cursor.TryPeekValue() is null || PlansIn(cursor.Take(JsonNodes.Copy), file.Name, region, account) is not { } plans) return AsItems(isBatch: false);
+        while (cursor.Peek() is not null) plans.AddRange(Definitions([cursor.Take(JsonNodes.Copy)], file.Name, region, account));
         return plans;
 
         List<TablePlan> AsItems(bool isBatch)

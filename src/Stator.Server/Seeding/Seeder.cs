@@ -21,7 +21,7 @@ internal sealed class Seeder(Database database, string region, TextWriter report
     {
         try
         {
-            await new Seeder(database, region, report ?? Console.Error).ApplyAsync(InitFiles.Read(path, region));
+            await new Seeder(database, region, report ?? Console.Error).ApplyAsync(InitFiles.Read(path, region, database.Account));
         }
         catch (ApiException failure)
         {
@@ -52,7 +52,12 @@ internal sealed class Seeder(Database database, string region, TextWriter report
     /// <summary>Makes the tables in a scratch database and checks the items against them. Returns the files that are still to load.</summary>
     private async Task<List<SeedFile>> RehearseAsync(List<TablePlan> plans, IEnumerable<SeedSource> sources)
     {
-        await using Database scratch = new(new MemoryStore(), new DatabaseOptions { RunsBackgroundWork = false });
+        await using Database scratch = new(new MemoryStore(), new DatabaseOptions
+        {
+            Account = database.Account,
+            ToleratesUnusedDefinitions = database.Options.ToleratesUnusedDefinitions,
+            RunsBackgroundWork = false,
+        });
         foreach (TablePlan plan in plans) await plan.ApplyAsync(scratch, region);
 
         List<SeedFile> seeds = [];

@@ -8,7 +8,7 @@ namespace Stator.Server.Seeding;
 
 /// <summary>A CloudFormation template, and the values of its intrinsic functions when every parameter has its default.</summary>
 /// <remarks>Only what is asked for is evaluated, so the rest of a template may use anything. Faults are <see cref="ItemFileException"/>s.</remarks>
-internal sealed partial class Template(JsonNode document, string source, string region)
+internal sealed partial class Template(JsonNode document, string source, string region, string account)
 {
     // Conditions and names can refer to each other, in circles or in ways that double the work at each step.
     private const int MaxDepth = 100;
@@ -111,7 +111,7 @@ internal sealed partial class Template(JsonNode document, string source, string 
     {
         "AWS::NoValue" => null,
         "AWS::Region" => region,
-        "AWS::AccountId" => Arns.Account,
+        "AWS::AccountId" => account,
         "AWS::Partition" => Regions.PartitionOf(region),
         "AWS::URLSuffix" => "amazonaws.com",
         "AWS::StackName" => Path.GetFileName(source).Split('.')[0],

@@ -58,7 +58,8 @@ public sealed class TableLifecycleTests
         var answer = await database.SendAsync("CreateTable", $$"""{{{Orders}},{{Shape}}}""");
 
         Assert.Equal("No new tables", answer.Message);
-        Assert.Empty(await database.Store.ReadEverythingAsync().ToListAsync(TestContext.Current.CancellationToken));
+        var stored = await database.Store.ReadEverythingAsync().ToListAsync(TestContext.Current.CancellationToken);
+        Assert.Equal(Stator.Features.Maintenance.StoredAccount.Key, Assert.Single(stored).Key);
     }
 
     [Fact]

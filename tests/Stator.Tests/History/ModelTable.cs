@@ -47,7 +47,7 @@ internal sealed class ModelTable(TestDatabase database, int seed, int keys)
         await database.SettleAsync();
         await database.AdvanceAsync(TimeSpan.FromDays(100));
         var spaces = await database.Store.ReadEverythingAsync().Select(entry => StoreKey.SpaceOf(entry.Key)).Distinct().ToListAsync();
-        Assert.Empty(spaces.Except([Space.StoreState, Space.Leases]));
+        Assert.Empty(spaces.Except([Space.StoreState, Space.Leases, Space.Database]));
     }
 
     public Task EnableRecoveryAsync(int days = 35) => database.CallAsync(

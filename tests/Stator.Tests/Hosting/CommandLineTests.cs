@@ -16,6 +16,7 @@ public sealed class CommandLineTests
     [InlineData("--credentials keys --no-auth", "exclude each other")]
     [InlineData("--port 65536", "out of range")]
     [InlineData("--region local", "is not an AWS region")]
+    [InlineData("--account 1234", "Give 12 digits")]
     [InlineData("--memory 64", "at least 128")]
     [InlineData("--tls-cert cert.pem", "go together")]
     [InlineData("--tls-cert absent.pem --tls-key absent.pem", "cannot be used")]
@@ -47,6 +48,23 @@ public sealed class CommandLineTests
     {
         var local = LocalCommandLine.Translate(given.Split(' '));
         Assert.Equal((meant, notices), (local is null ? null : string.Join(' ', local.Arguments), local?.Notices.Count));
+    }
+
+    [Theory]
+    [InlineData(false, 400, 0)]
+    [InlineData(true, 200, 1)]
+    public async Task An_unused_attribute_definition_is_only_a_warning_when_started_as_DynamoDB_Local(bool asLocal, int status, int warnings)
+    {
+        bool tolerates = Read("", asLocal).Database.ToleratesUnusedDefinitions;
+        await using var database = await TestDatabase.OpenAsync(configure: options => options with { ToleratesUnusedDefinitions = tolerates });
+
+        var answer = await database.SendAsync("CreateTable", """
+            {"TableName":"Things","BillingMode":"PAY_PER_REQUEST","KeySchema":[{"AttributeName":"pk","KeyType":"HASH"}],
+             "AttributeDefinitions":[{"AttributeName":"pk","AttributeType":"S"},{"AttributeName":"spare","AttributeType":"N"}]}
+            """);
+
+        Assert.Equal(status, answer.Status);
+        Assert.Equal(warnings, database.Log.Entries.Count(entry => entry.Text.Contains("Table Things defines the attribute spare")));
     }
 
     private static ServerSettings Read(string options, bool asLocal = false)

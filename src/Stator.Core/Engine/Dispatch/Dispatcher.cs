@@ -7,7 +7,7 @@ using Stator.Storage;
 namespace Stator.Engine.Dispatch;
 
 /// <summary>DynamoDB's JSON protocol, without HTTP: an operation's name and request bytes in, a status and answer bytes out.</summary>
-internal sealed class Dispatcher(IEnumerable<Operation> operations, AccessGate gate, FailureReporter failures)
+internal sealed class Dispatcher(IEnumerable<Operation> operations, string account, AccessGate gate, FailureReporter failures)
 {
     private static readonly string[] TargetPrefixes = ["DynamoDB_20120810.", "DynamoDBStreams_20120810."];
 
@@ -35,7 +35,7 @@ internal sealed class Dispatcher(IEnumerable<Operation> operations, AccessGate g
             using JsonDocument request = RequestJson.Parse(body);
             for (int attempt = 1; ; attempt++)
             {
-                ApiCall call = new(caller, reply.Begin()) { Budget = budget, BypassesCache = attempt > 1 };
+                ApiCall call = new(caller, account, reply.Begin()) { Budget = budget, BypassesCache = attempt > 1 };
                 try
                 {
                     await operation.ExecuteAsync(new Member(request.RootElement), call, gate);

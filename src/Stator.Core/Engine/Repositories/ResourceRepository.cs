@@ -23,7 +23,7 @@ internal sealed class ResourceRepository<T>(IStore store, TimeProvider time, Spa
     /// <summary>Whether the order is by table before id, which ids that are unique only within a table need.</summary>
     public bool IsOrderedByTable { get; init; }
 
-    public ResourceArn ArnOf(TableDefinition table, string id) => new(table.Region, table.Name, kind, id);
+    public ResourceArn ArnOf(TableDefinition table, string id) => new(table.Region, table.Account, table.Name, kind, id);
 
     /// <summary>An ARN whose id has DynamoDB's form, which sorts by time.</summary>
     public string NewArn(TableDefinition table, DateTimeOffset now) =>

@@ -14,7 +14,7 @@ namespace Stator.Engine.Tables;
 /// only <see cref="CachedOpenTableAsync"/> trusts it then, for callers that check <see cref="Table.Version"/> as they read.
 /// <see cref="_cacheLock"/> guards <see cref="_changing"/>, and orders additions to the cache against changes.
 /// </remarks>
-internal sealed partial class Catalog(IStore store, JobRunner jobs, TimeProvider time, ILogger log)
+internal sealed partial class Catalog(IStore store, string account, JobRunner jobs, TimeProvider time, ILogger log)
 {
     private const int MaxCachedTables = 10_000;
 
@@ -26,6 +26,11 @@ internal sealed partial class Catalog(IStore store, JobRunner jobs, TimeProvider
     private readonly List<TableAddress> _changing = [];
     private ITableHook[] _hooks = [];
     private long _generation;
+
+    /// <summary>The account that all of the tables are in.</summary>
+    public string Account => account;
+
+    public string ArnOf(string region, string tableName) => Arns.Table(region, account, tableName);
 
     public void Install(IEnumerable<ITableHook> hooks) => _hooks = [.. hooks];
 

@@ -68,6 +68,7 @@ internal sealed class CatalogChange(IStore store, Catalog catalog, IReadOnlyList
         return new TableDefinition
         {
             Id = Spaces.New(),
+            Account = catalog.Account,
             Region = address.Region,
             Name = address.Name,
             Uuid = Guid.NewGuid(),

@@ -16,6 +16,9 @@ internal sealed record TableDefinition
     /// <summary>Grows by one with each saved change.</summary>
     public long Version { get; init; }
 
+    /// <summary>That of the database. A definition of format 1 names none.</summary>
+    public string Account { get => field ?? Arns.DefaultAccount; init; }
+
     public required string Region { get; init; }
 
     public required string Name { get; init; }
@@ -66,7 +69,7 @@ internal sealed record TableDefinition
     public required IReadOnlyDictionary<string, JsonElement> Settings { get; init; }
 
     [JsonIgnore]
-    public string Arn => Arns.Table(Region, Name);
+    public string Arn => Arns.Table(Region, Account, Name);
 
     /// <summary>The attributes in the keys of the table and its indexes, by name.</summary>
     [JsonIgnore]

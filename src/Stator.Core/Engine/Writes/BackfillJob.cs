@@ -26,7 +26,7 @@ internal sealed class BackfillJob(IStore store, Catalog catalog, WritePath write
     {
         BackfillProgress progress = step.State;
         TableAddress address = new(progress.Region, progress.Table);
-        step.Subject = Arns.Table(progress.Region, progress.Table);
+        step.Subject = catalog.ArnOf(progress.Region, progress.Table);
         if (await catalog.FindAsync(address) is { } table && table.Indexes.Any(index => index.Definition.Id == progress.Index))
         {
             KeyRange items = KeyRange.Of(table.Definition.Id);

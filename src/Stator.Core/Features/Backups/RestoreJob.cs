@@ -29,7 +29,7 @@ internal sealed class RestoreJob(Catalog catalog, WritePath writes, Snapshots sn
         {
             IsFilling = true,
             Class = source.Class,
-            KmsKeyArn = target.Encryption is { } encryption ? encryption.KeyArnIn(region) : source.KmsKeyArn,
+            KmsKeyArn = target.Encryption is { } encryption ? encryption.KeyArnIn(region, source.Account) : source.KmsKeyArn,
         };
         change.StartPromptly(this, table.Id, new RestoreProgress(region, table.Name, table.Id, snapshot));
         return await change.SaveAsync(Summary.With(table, summary));
@@ -56,8 +56,8 @@ internal sealed class RestoreJob(Catalog catalog, WritePath writes, Snapshots sn
     protected override async ValueTask<TimeSpan> StepAsync(JobStep<RestoreProgress> step)
     {
         RestoreProgress progress = step.State;
-        string target = Arns.Table(progress.Region, progress.Table);
-        step.Subject = progress.Source.Rewind is { } source ? $"{target} from {Arns.Table(source.Region, source.Table)}" : target;
+        string target = catalog.ArnOf(progress.Region, progress.Table);
+        step.Subject = progress.Source.Rewind is { } source ? $"{target} from {catalog.ArnOf(source.Region, source.Table)}" : target;
         TableAddress address = new(progress.Region, progress.Table);
         if (await catalog.FindAsync(address) is { } table && table.Definition.Id == progress.Items && await snapshots.ReadAsync(progress.Source) is { } batch)
         {

@@ -30,7 +30,7 @@ internal sealed class RestoreTableToPointInTime(Catalog catalog, RestoreJob job,
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
         // The ARN may be of another region: that is how a table is restored across regions.
-        TableAddress address = Arns.ParseTable(request.Source) is { Account: Arns.Account } arn
+        TableAddress address = Arns.ParseTable(request.Source) is { } arn && arn.Account == call.Account
             ? new TableAddress(arn.Region, arn.TableName)
             : TableAddress.Of(call, request.Source);
         TableDefinition table = await catalog.ChangeAsync(async change =>

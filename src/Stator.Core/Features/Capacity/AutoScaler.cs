@@ -49,7 +49,7 @@ internal sealed class AutoScaler(IStore store, Catalog catalog, UsageMeter meter
     protected override async ValueTask<TimeSpan> StepAsync(JobStep<ScalingProgress> step)
     {
         ScalingProgress progress = step.State;
-        step.Subject = Arns.Table(progress.Region, progress.Table);
+        step.Subject = catalog.ArnOf(progress.Region, progress.Table);
         if (progress.IsResting) return step.IsSignalled ? await ResumeAsync(step) : RestingWait;
         TimeSpan wait = progress.MeasuredAt + Period - time.GetUtcNow();
         if (wait > TimeSpan.Zero) return wait;

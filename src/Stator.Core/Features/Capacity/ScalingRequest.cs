@@ -65,7 +65,7 @@ internal sealed record ScalingRequest(long? MinimumUnits, long? MaximumUnits, st
             target,
             MinimumUnits!.Value,
             MaximumUnits!.Value,
-            RoleArn ?? present?.RoleArn ?? $"arn:{Regions.PartitionOf(table.Region)}:iam::{Arns.Account}:{DefaultRole}",
+            RoleArn ?? present?.RoleArn ?? $"arn:{Regions.PartitionOf(table.Region)}:iam::{table.Account}:{DefaultRole}",
             PolicyName ?? present?.Name ?? $"DynamoDB{target.Kind}CapacityUtilization:{resource}",
             Tracking);
     }

@@ -47,7 +47,7 @@ internal sealed class ResealJob(EncryptingStore store, Catalog catalog, Resealer
     {
         ResealProgress progress = step.State;
         TableAddress address = new(progress.Region, progress.Table);
-        step.Subject = Arns.Table(progress.Region, progress.Table);
+        step.Subject = catalog.ArnOf(progress.Region, progress.Table);
         if (progress.Spaces.Length > 0 && await catalog.FindAsync(address) is { } table && table.Definition.Id == progress.Id)
         {
             await ResealBatchAsync(step, table);

@@ -73,7 +73,7 @@ internal sealed class ExpiryJob(IStore store, Catalog catalog, WritePath writes,
         ExpiryProgress progress = step.State;
         if (!step.IsSignalled && progress.SleepsUntil - time.GetUtcNow() is { Ticks: > 0 } sleep && sleep <= LongestSleep) return sleep;
 
-        step.Subject = Arns.Table(progress.Region, progress.Table);
+        step.Subject = catalog.ArnOf(progress.Region, progress.Table);
         Table? table = await catalog.FindAsync(new TableAddress(progress.Region, progress.Table));
         // If the setting has gone, the same commit has cancelled this job.
         if (table is null || ExpirySetting.Stored.Of(table.Definition) is not { } setting || setting.Index != progress.Index) return Pause;

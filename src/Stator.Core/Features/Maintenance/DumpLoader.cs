@@ -60,6 +60,10 @@ internal sealed class DumpLoader(IStore store)
         }
     }
 
+    /// <summary>Whether a server writes the entry merely by being started.</summary>
+    private static bool IsLeftByStarting(StoreEntry entry) =>
+        StoreKey.SpaceOf(entry.Key) is Space.StoreState or Space.Leases || entry.Key.AsSpan().SequenceEqual(StoredAccount.Key);
+
     private static byte[] ProgressAt(long count, byte[] checksum)
     {
         byte[] progress = [.. new byte[sizeof(long)], .. checksum];
@@ -76,8 +80,14 @@ internal sealed class DumpLoader(IStore store)
                 ? BinaryPrimitives.ReadInt64BigEndian(_progress)
                 : throw new StoreException("The database holds part of another dump. Finish loading that one, or load into a new database.");
         }
-        bool isEmpty = !await store.ReadEverythingAsync().AnyAsync(entry => StoreKey.SpaceOf(entry.Key) is not (Space.StoreState or Space.Leases));
-        return isEmpty ? 0 : throw new StoreException("The database is not empty. Load into a new folder or database.");
+        bool isEmpty = await store.ReadEverythingAsync().AllAsync(IsLeftByStarting);
+        if (!isEmpty) throw new StoreException("The database is not empty. Load into a new folder or database.");
+
+        // The account comes from the dump, even from one that records none.
+        Commit start = new();
+        start.Delete(StoredAccount.Key);
+        await CommitAsync(start, ProgressAt(0, checksum));
+        return 0;
     }
 
     /// <summary>Tells the store how far each log's stamps have got, so that they go on from there even if this machine's clock is behind.</summary>

@@ -1,3 +1,4 @@
+using Microsoft.Extensions.Logging;
 using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Tables;
@@ -7,7 +8,8 @@ using Stator.Protocol;
 
 namespace Stator.Features.Schema;
 
-internal sealed class CreateTable(Catalog catalog, TableDescriber describer, IReadOnlyList<ITableRequestPart> parts)
+internal sealed partial class CreateTable(
+    Catalog catalog, TableDescriber describer, IReadOnlyList<ITableRequestPart> parts, ILogger log, bool toleratesUnusedDefinitions)
     : Operation<CreateTable.Request>(nameof(CreateTable), OperationKind.Write)
 {
     internal sealed record Request(
@@ -23,9 +25,10 @@ internal sealed class CreateTable(Catalog catalog, TableDescriber describer, IRe
     {
         string name = body["TableName"].TableName() ?? throw TableErrors.TableNameRequired();
         body.RefuseUnsupported("ResourcePolicy", "GlobalTableSourceArn", "GlobalTableSettingsReplicationMode", "VectorIndexes");
+        Action<string>? onUnused = toleratesUnusedDefinitions ? attribute => LogUnusedDefinition(log, name, attribute) : null;
         return new Request(
             name,
-            TableShapeRequest.Read(body)!,
+            TableShapeRequest.Read(body, onUnused)!,
             body["SSESpecification"].Structure(EncryptionRequest.Read),
             body["TableClass"].Enum<TableClass>(),
             body["DeletionProtectionEnabled"].Boolean() ?? false,
@@ -41,7 +44,7 @@ internal sealed class CreateTable(Catalog catalog, TableDescriber describer, IRe
         {
             TableDefinition table = await change.NewTableAsync(TableAddress.Of(call, request.TableName), request.Shape) with
             {
-                KmsKeyArn = request.Encryption?.KeyArnIn(call.Region),
+                KmsKeyArn = request.Encryption?.KeyArnIn(call.Region, call.Account),
                 Class = request.Class,
                 IsDeletionProtected = request.IsDeletionProtected,
                 Tags = TagRules.Merge([], request.Tags),
@@ -51,4 +54,7 @@ internal sealed class CreateTable(Catalog catalog, TableDescriber describer, IRe
         });
         await describer.WriteAsync(call.Response, "TableDescription", new TableView(created, TableStatus.Creating));
     }
+
+    [LoggerMessage(LogLevel.Warning, "Table {Table} defines the attribute {Attribute}, which no key uses. AWS would refuse to create it")]
+    private static partial void LogUnusedDefinition(ILogger logger, string table, string attribute);
 }

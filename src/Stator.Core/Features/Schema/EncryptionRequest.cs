@@ -32,12 +32,12 @@ internal sealed record EncryptionRequest(string? KeyId)
     }
 
     /// <summary>There is no KMS to ask, so an alias stands for a key whose id is derived from it.</summary>
-    public string? KeyArnIn(string region) => KeyId switch
+    public string? KeyArnIn(string region, string account) => KeyId switch
     {
         null => null,
         _ when Arns.IsArn(KeyId) => KeyId,
         _ when KeyId.StartsWith("alias/", StringComparison.Ordinal) =>
-            Arns.Of("kms", region, $"key/{new Guid(XxHash128.Hash(Encoding.UTF8.GetBytes($"{region}/{KeyId}")))}"),
-        _ => Arns.Of("kms", region, $"key/{KeyId}"),
+            Arns.Of("kms", region, account, $"key/{new Guid(XxHash128.Hash(Encoding.UTF8.GetBytes($"{region}/{KeyId}")))}"),
+        _ => Arns.Of("kms", region, account, $"key/{KeyId}"),
     };
 }

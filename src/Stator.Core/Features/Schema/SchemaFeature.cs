@@ -7,9 +7,9 @@ namespace Stator.Features.Schema;
 internal sealed class SchemaFeature : Feature
 {
     /// <param name="requestParts">Read the other features' members of CreateTable and UpdateTable.</param>
-    public SchemaFeature(EngineParts engine, IReadOnlyList<ITableRequestPart> requestParts) => Operations =
+    public SchemaFeature(EngineParts engine, IReadOnlyList<ITableRequestPart> requestParts, bool toleratesUnusedDefinitions) => Operations =
     [
-        new CreateTable(engine.Catalog, engine.Describer, requestParts),
+        new CreateTable(engine.Catalog, engine.Describer, requestParts, engine.Log, toleratesUnusedDefinitions),
         new UpdateTable(engine.Catalog, engine.Describer, engine.Backfill, requestParts),
         new DeleteTable(engine.Catalog, engine.Describer),
         new DescribeTable(engine.Catalog, engine.Describer),

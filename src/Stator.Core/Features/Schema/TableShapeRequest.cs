@@ -7,7 +7,8 @@ namespace Stator.Features.Schema;
 /// <summary>Reads the keys, indexes and billing of a new table.</summary>
 internal static class TableShapeRequest
 {
-    public static TableShape? Read(Member body)
+    /// <param name="onUnused">If given, an attribute definition that no key uses is no fault, and this is told the first.</param>
+    public static TableShape? Read(Member body, Action<string>? onUnused = null)
     {
         List<KeyAttribute>? definitions = KeySchemaRequest.ReadAttributeDefinitions(body["AttributeDefinitions"].Required());
         KeySchemaRequest? key = KeySchemaRequest.Read(body["KeySchema"].Required());
@@ -29,17 +30,20 @@ internal static class TableShapeRequest
             IndexRequest.ValidateCounts(local?.Count ?? 0, global?.Count ?? 0);
             IndexDefinition[] indexes = [.. (local ?? []).Concat(global ?? []).Select(index => index.Resolve(definitions, tableKey, mode))];
             IndexRequest.ValidateTogether(indexes);
-            RequireAllUsed(definitions, tableKey, indexes);
+            RequireAllUsed(definitions, tableKey, indexes, onUnused);
             return new TableShape(tableKey, indexes, mode, tableThroughput);
         });
     }
 
-    private static void RequireAllUsed(List<KeyAttribute> definitions, KeyDefinition tableKey, IndexDefinition[] indexes)
+    private static void RequireAllUsed(List<KeyAttribute> definitions, KeyDefinition tableKey, IndexDefinition[] indexes, Action<string>? onUnused)
     {
         string[] used = [.. tableKey.Attributes.Union(indexes.SelectMany(index => index.Key.Attributes)).Select(attribute => attribute.Name)];
-        if (used.Length == definitions.Count) return;
-        throw indexes.Length == 0
-            ? SchemaErrors.MoreDefinitionsThanKeys()
-            : SchemaErrors.DefinitionsUnused(definitions.Select(attribute => attribute.Name), used);
+        string[] defined = [.. definitions.Select(attribute => attribute.Name)];
+        if (defined.Except(used).FirstOrDefault() is not { } unused) return;
+        if (onUnused is null)
+        {
+            throw indexes.Length == 0 ? SchemaErrors.MoreDefinitionsThanKeys() : SchemaErrors.DefinitionsUnused(defined, used);
+        }
+        onUnused(unused);
     }
 }

@@ -78,7 +78,7 @@ internal sealed class UpdateTable(Catalog catalog, TableDescriber describer, Bac
         if (request.Encryption is { } encryption)
         {
             if (encryption.KeyId is null && table.KmsKeyArn is null) throw SchemaErrors.AlreadyEncryptedByDefault();
-            table = table with { KmsKeyArn = encryption.KeyArnIn(table.Region) };
+            table = table with { KmsKeyArn = encryption.KeyArnIn(table.Region, table.Account) };
         }
         return table with { IsDeletionProtected = request.IsDeletionProtected ?? table.IsDeletionProtected };
     }

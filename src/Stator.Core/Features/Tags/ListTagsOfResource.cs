@@ -20,8 +20,7 @@ internal sealed class ListTagsOfResource(Catalog catalog) : Operation<string>(na
 
     protected override async ValueTask HandleAsync(string arn, ApiCall call)
     {
-        // Clients' tests make up ARNs in the all-zero account. To AWS that is somebody else's, so they expect access to be denied.
-        Table table = await catalog.FindAsync(TableAddress.Of(call, arn)) ?? throw TableErrors.AccessDenied(arn);
+        Table table = await catalog.FindAsync(TableAddress.Of(call, arn)) ?? throw TagErrors.ResourceNotFound(arn);
         call.Response.WriteStructures("Tags", table.Definition.Tags, tag =>
         {
             call.Response.WriteString("Key", tag.Key);

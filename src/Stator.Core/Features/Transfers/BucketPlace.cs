@@ -15,7 +15,7 @@ internal sealed record BucketPlace(string Bucket, string? Prefix, string? Owner)
         @"^[a-z0-9A-Z]+[\.\-\w]*[a-z0-9A-Z]+$",
         text => text is [char first, .., char last] && char.IsAsciiLetterOrDigit(first) && char.IsAsciiLetterOrDigit(last) && TextPattern.Name.Matches(text));
 
-    private static readonly TextPattern OwnerPattern = new("[0-9]{12}", text => text.Length == Arns.Account.Length && text.All(char.IsAsciiDigit));
+    private static readonly TextPattern OwnerPattern = new("[0-9]{12}", Arns.IsAccount);
 
     public static BucketPlace Read(Member owner, string prefixName)
     {
@@ -24,8 +24,13 @@ internal sealed record BucketPlace(string Bucket, string? Prefix, string? Owner)
             owner[prefixName].Text(max: MaxPrefixLength),
             owner["S3BucketOwner"].Text(pattern: OwnerPattern));
         if (place.Prefix?.Split('/').All(IsPlainName) == false) owner.Faults.Add(TransferErrors.UnsafePrefix(prefixName));
-        if (place.Owner is not (null or Arns.Account)) owner.Faults.Add(TransferErrors.BucketOfAnotherAccount());
         return place;
+    }
+
+    /// <exception cref="ApiException">The request expects the bucket to belong to another account.</exception>
+    public void RequireOwnedBy(string account)
+    {
+        if (Owner is not null && Owner != account) throw TransferErrors.BucketOfAnotherAccount(account);
     }
 
     /// <summary>The key of an object below the prefix. A folder has no counterpart for a repeated slash, so those are dropped.</summary>

@@ -58,6 +58,7 @@ internal sealed class ExportTableToPointInTime(Catalog catalog, TransferReposito
 
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
+        request.Place.RequireOwnedBy(call.Account);
         Export started = await catalog.ChangeAsync(async change =>
         {
             if (await exports.FindRepeatAsync(change, call.Region, request.Token) is { } earlier) return earlier;

@@ -25,13 +25,14 @@ internal sealed class ImportTable(Catalog catalog, TransferRepository<Import> im
 
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
+        request.Place.RequireOwnedBy(call.Account);
         Import started = await catalog.ChangeAsync(async change =>
         {
             if (await imports.FindRepeatAsync(change, call.Region, request.Token) is { } earlier) return earlier;
             TableDefinition table = await change.NewTableAsync(new TableAddress(call.Region, request.Table.Name), request.Table.Shape);
             if (!hasBuckets) throw TransferErrors.NoBucketsFolder();
 
-            table = await change.SaveAsync(table with { IsFilling = true, KmsKeyArn = request.Table.Encryption?.KeyArnIn(call.Region) });
+            table = await change.SaveAsync(table with { IsFilling = true, KmsKeyArn = request.Table.Encryption?.KeyArnIn(call.Region, call.Account) });
             Import import = new(imports.Descriptions.NewArn(table, change.Now), table, request.Place, request.Token, change.Now, request.Input);
             job.Begin(change, import);
             return import;

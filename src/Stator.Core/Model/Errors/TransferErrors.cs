@@ -19,7 +19,8 @@ internal static class TransferErrors
     public static ApiException UnsafePrefix(string member) =>
         InvalidParameter($"{member} must be a path within the bucket's folder, without '.', '..', backslashes or control characters");
 
-    public static ApiException BucketOfAnotherAccount() => InvalidParameter($"S3BucketOwner must be {Arns.Account}, the only account that Stator has");
+    public static ApiException BucketOfAnotherAccount(string account) =>
+        InvalidParameter($"S3BucketOwner must be {account}, the only account that Stator has");
 
     public static ApiException IncrementInFullExport() =>
         Validation("Invalid Request: IncrementalExportSpecification is allowed only when ExportType is INCREMENTAL_EXPORT");

@@ -12,7 +12,7 @@ internal sealed class ReplicaBuilder(TableStreams streams, ExpiryJob expiry, Aut
 {
     /// <summary>A KMS key belongs to one region, so an encrypted table's replica has its own region's default key.</summary>
     public static string? KeyArnLike(TableDefinition source, string region) =>
-        source.KmsKeyArn is null ? null : new EncryptionRequest(EncryptionRequest.DefaultAlias).KeyArnIn(region);
+        source.KmsKeyArn is null ? null : new EncryptionRequest(EncryptionRequest.DefaultAlias).KeyArnIn(region, source.Account);
 
     /// <summary>Every replica has a stream. DynamoDB enables one on a table that has none.</summary>
     public async ValueTask<TableDefinition> WithStreamAsync(TableDefinition table, CatalogChange change) =>

@@ -47,7 +47,7 @@ internal sealed record ReplicaOverrides(string? KmsKeyId, TableClass? Class, Lis
         if (KmsKeyId is not null)
         {
             if (replica.KmsKeyArn is null) throw ReplicationErrors.KeyWithoutEncryption();
-            replica = replica with { KmsKeyArn = new EncryptionRequest(KmsKeyId).KeyArnIn(replica.Region) };
+            replica = replica with { KmsKeyArn = new EncryptionRequest(KmsKeyId).KeyArnIn(replica.Region, replica.Account) };
         }
         foreach ((string? index, long? provisioned, long? cap) in Capacity)
         {

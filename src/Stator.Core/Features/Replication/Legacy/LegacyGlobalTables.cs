@@ -25,7 +25,7 @@ internal static class LegacyGlobalTables
         Utf8JsonWriter writer = call.Response;
         writer.WriteStartObject("GlobalTableDescription");
         WriteSummary(writer, table);
-        writer.WriteString("GlobalTableArn", $"arn:{Regions.PartitionOf(call.Region)}:dynamodb::{Arns.Account}:global-table/{table.Name}");
+        writer.WriteString("GlobalTableArn", $"arn:{Regions.PartitionOf(call.Region)}:dynamodb::{call.Account}:global-table/{table.Name}");
         writer.WriteInstant("CreationDateTime", table.CreatedAt);
         writer.WriteEnum("GlobalTableStatus", status);
         writer.WriteEndObject();
