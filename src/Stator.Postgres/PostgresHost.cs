@@ -114,13 +114,13 @@ internal sealed class PostgresHost(PostgresAddress address, string name) : IAsyn
         _abandoned.TryRemove(cancellation, out _);
     }
 
-    /// <remarks>A younger call may be waiting for a standby without the probe having counted it as late.</remarks>
+    /// <remarks>A commit may begin as late as one timeout after it was sent, and the probe counts its wait as late half a timeout after that.</remarks>
     private void CancelAbandonedCalls(long probedAt)
     {
         foreach ((CancellationTokenSource call, long beganAt) in _abandoned)
         {
             // Npgsql sends the cancellation synchronously, so that gets a thread of its own.
-            bool isOldEnough = Stopwatch.GetElapsedTime(beganAt, probedAt) >= address.CommandTimeout;
+            bool isOldEnough = Stopwatch.GetElapsedTime(beganAt, probedAt) >= 2 * address.CommandTimeout;
             if (isOldEnough && !call.IsCancellationRequested) new Thread(call.Cancel) { IsBackground = true }.Start();
         }
     }

@@ -5,6 +5,7 @@ using Stator.Engine.Tables;
 using Stator.Features.Encryption;
 using Stator.Metrics;
 using Stator.Model;
+using Stator.RocksDb;
 using Stator.Storage;
 using Stator.Tests.History;
 
@@ -39,6 +40,31 @@ public sealed class JobFailureTests
 
         Assert.Contains(expected, (await database.CallAsync(describe, question)).ToJsonString(), StringComparison.Ordinal);
         AssertLogged(database, "Things", "The password was refused.");
+    }
+
+    [Theory]
+    [InlineData("CreateBackup", Backup, "DeleteBackup", null, TestDatabase.DefaultRegion)]
+    [InlineData("RestoreTableToPointInTime", Restore, "DeleteTable", Copy, TestDatabase.DefaultRegion)]
+    [InlineData("UpdateTable", AddReplica, "DeleteTable", Things, "eu-west-1")]
+    public async Task What_a_job_cannot_finish_filling_can_be_deleted_to_make_room(string start, string request, string delete, string? deleted, string region)
+    {
+        await using var buckets = await OpenAsync();
+        var database = buckets.Database;
+        database.Store.BeforeCommit = commit => DiskReserve.IsTakenWhenFull(commit) ? Task.CompletedTask : throw OpenDatabase.NoRoom();
+        var started = await database.CallAsync(start, request);
+        deleted ??= started["BackupDetails"]!.ToJsonString();
+        Assert.Equal(400, (await database.SendAsync(delete, deleted, region)).Status);
+        await database.SettleAsync();
+
+        await database.CallAsync(delete, deleted, region);
+
+        await database.CallAsync(
+            "UpdateContinuousBackups", """{"TableName":"Things","PointInTimeRecoverySpecification":{"PointInTimeRecoveryEnabled":false}}""");
+        await database.CallAsync("DeleteTable", Things);
+        await database.AdvanceAsync(TimeSpan.FromSeconds(20));
+        Assert.Empty(await database.Store.ReadBatchAsync(KeyRange.Of(Space.Jobs)));
+        var left = await database.Store.ReadEverythingAsync().ToListAsync(TestContext.Current.CancellationToken);
+        Assert.DoesNotContain(left, entry => Encoding.UTF8.GetString(entry.Value).Contains("""{"S":"a"}""", StringComparison.Ordinal));
     }
 
     [Fact]

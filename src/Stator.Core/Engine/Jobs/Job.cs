@@ -16,6 +16,9 @@ internal interface IJob
     /// <remarks>A wait above zero says that the job has caught up with its signals, which are then deleted.</remarks>
     /// <param name="isSignalled">Whether the job has any <see cref="JobSignals"/>.</param>
     ValueTask<TimeSpan> StepAsync(StoreEntry job, bool isSignalled = true);
+
+    /// <summary>Ends the job, if it is of a kind that can be given up, and leaves the cause where its user will see it.</summary>
+    ValueTask<bool> TryAbandonAsync(StoreEntry job, string cause) => new(false);
 }
 
 /// <summary>A job that follows something, such as a log, and can fall behind it.</summary>
@@ -75,9 +78,11 @@ internal abstract class Job<TState>(string kind, JsonTypeInfo<TState> stateType)
         }
     }
 
+    public ValueTask<bool> TryAbandonAsync(StoreEntry job, string cause) => TryAbandonAsync(new JobStep<TState>(job, stateType, isSignalled: false), cause);
+
     protected abstract ValueTask<TimeSpan> StepAsync(JobStep<TState> step);
 
-    /// <summary>Is called when a step meets damaged data, and for no other failure. False if the job is to be tried again.</summary>
+    /// <summary>Is called when a step meets damaged data, or a user deletes what a failing job fills. False if the job is to be tried again.</summary>
     /// <remarks>A job that holds something which users cannot take from it ends, and leaves the cause where they will see it.</remarks>
     /// <param name="cause">In words that a client may see.</param>
     protected virtual ValueTask<bool> TryAbandonAsync(JobStep<TState> step, string cause) => new(false);

@@ -34,6 +34,16 @@ internal sealed class StepRunner(
         }
     }
 
+    /// <param name="cause">In words that a client may see.</param>
+    public async ValueTask AbandonAsync(ScheduledWork work, string cause)
+    {
+        byte[] key = StoreKey.Named(Space.Jobs, work.Name);
+        if (kinds.TryGetValue(work.Kind, out IJob? job) && await store.GetAsync(key) is { } progress)
+        {
+            await job.TryAbandonAsync(new StoreEntry(key, progress), cause);
+        }
+    }
+
     private async ValueTask<TimeSpan> StepJobAsync(ScheduledWork work)
     {
         // A step answers only the signals that were read before its progress was.

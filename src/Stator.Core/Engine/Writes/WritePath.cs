@@ -28,33 +28,38 @@ internal sealed class WritePath(IStore store, ItemReader reader, WriteStager sta
         byte[][] storeKeys = Array.ConvertAll(keys, static key => key.Key);
         List<Table> tables = TablesOf(keys);
         using KeyLocks.Held held = await _locks.AcquireAsync(storeKeys);
-        for (int attempt = 1; ; attempt++)
+        try
         {
-            byte[]?[] stored = await reader.ReadAsync(storeKeys, tables);
-            for (int i = 0; i < keys.Length; i++) keys[i].Load(stored[i]);
-
-            Commit commit = new();
-            bool goesAhead = decide(commit);
-            int callersPreconditions = goesAhead ? commit.Preconditions.Count : 0;
-            if (goesAhead)
+            for (int attempt = 1; ; attempt++)
             {
-                if (tables.Exists(IsBackfilling)) await FindMissingEntriesAsync(keys, commit);
-                Stage(keys, tables, commit);
-            }
-            else
-            {
-                if (!store.Traits.HasDoubtfulCommits) return false;
-                commit = Commit.Expecting([.. tables.Select(table => table.Version), .. keys.Select(key => new KeyValue(key.Key, key.Stored))]);
-            }
-            bool needsCommit = commit.HasChanges || store.Traits.HasDoubtfulCommits;
-            if (!needsCommit || (await store.CommitAsync(commit)).Applied) return goesAhead;
+                byte[]?[] stored = await reader.ReadAsync(storeKeys, tables);
+                for (int i = 0; i < keys.Length; i++) keys[i].Load(stored[i]);
 
-            // On a shared store the next read checks the versions. A trip to do it here would keep the loser of a race losing.
-            if (!store.Traits.MayChangeUnseen) await reader.ReadWithVersionsAsync([], tables);
-            if (!await store.AllHoldAsync(commit.Preconditions[..callersPreconditions])) throw new StaleReadException();
-            await Contention.BackOffAsync(attempt);
+                Commit commit = new();
+                bool goesAhead = decide(commit);
+                if (!goesAhead && !store.Traits.HasDoubtfulCommits) return false;
+
+                int callersPreconditions = goesAhead ? commit.Preconditions.Count : 0;
+                if (goesAhead && tables.Exists(IsBackfilling)) await FindMissingEntriesAsync(keys, commit);
+                if (goesAhead) Stage(keys, tables, commit);
+                else commit = ConfirmationOf(keys, tables);
+
+                bool needsCommit = commit.HasChanges || store.Traits.HasDoubtfulCommits;
+                if (!needsCommit || (await store.CommitAsync(commit)).Applied) return goesAhead;
+
+                await RequireWorthRetryingAsync(tables, commit.Preconditions[..callersPreconditions]);
+                await Contention.BackOffAsync(attempt);
+            }
+        }
+        catch (StoreException failure) when (failure.IsTransient)
+        {
+            held.FailWaiters(failure);
+            throw;
         }
     }
+
+    private static Commit ConfirmationOf(LockedKey[] keys, List<Table> tables) =>
+        Commit.Expecting([.. tables.Select(table => table.Version), .. keys.Select(key => new KeyValue(key.Key, key.Stored))]);
 
     private static List<Table> TablesOf(LockedKey[] keys)
     {
@@ -67,6 +72,14 @@ internal sealed class WritePath(IStore store, ItemReader reader, WriteStager sta
     }
 
     private static bool IsBackfilling(Table table) => table.Indexes.Any(static index => index.Definition.IsBackfilling);
+
+    /// <exception cref="StaleReadException">What failed is not the value of a key, so reading the keys again would not help.</exception>
+    private async ValueTask RequireWorthRetryingAsync(List<Table> tables, List<KeyValue> callersPreconditions)
+    {
+        // Where other servers write, the next read checks the versions. A trip to do it here would keep the loser of a race losing.
+        if (!store.Traits.MayChangeUnseen) await reader.ReadWithVersionsAsync([], tables);
+        if (!await store.AllHoldAsync(callersPreconditions)) throw new StaleReadException();
+    }
 
     /// <summary>The backfill may or may not have reached an item, and an index's counts stay true only if the write knows which.</summary>
     private async ValueTask FindMissingEntriesAsync(LockedKey[] keys, Commit commit)

@@ -21,7 +21,7 @@ internal sealed class BackupsFeature : Feature
         [
             new CreateBackup(engine.Catalog, backup, engine.Store),
             new DescribeBackup(backups, engine.Store),
-            new DeleteBackup(engine.Catalog, backups, engine.Store),
+            new DeleteBackup(engine.Catalog, backups, engine.Store, engine.Jobs),
             new ListBackups(backups, engine.Store),
             new RestoreTableFromBackup(engine.Catalog, backups, restore, engine.Describer),
             new UpdateContinuousBackups(engine.Catalog),

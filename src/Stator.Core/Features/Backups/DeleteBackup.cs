@@ -1,14 +1,16 @@
 using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
+using Stator.Engine.Jobs;
 using Stator.Engine.Repositories;
 using Stator.Engine.Tables;
+using Stator.Features.Replication;
 using Stator.Model;
 using Stator.Protocol;
 using Stator.Storage;
 
 namespace Stator.Features.Backups;
 
-internal sealed class DeleteBackup(Catalog catalog, ResourceRepository<Backup> backups, IStore store)
+internal sealed class DeleteBackup(Catalog catalog, ResourceRepository<Backup> backups, IStore store, JobRunner jobs)
     : Operation<string>(nameof(DeleteBackup), OperationKind.Write)
 {
     protected override string Read(Member body) => body["BackupArn"].Required().Arn()!;
@@ -17,6 +19,7 @@ internal sealed class DeleteBackup(Catalog catalog, ResourceRepository<Backup> b
 
     protected override async ValueTask HandleAsync(string arn, ApiCall call)
     {
+        if (await backups.FindAsync(arn, call.Region) is { Status: BackupStatus.Creating } unfinished) await jobs.AbandonIfFailingAsync(unfinished.Items);
         (Backup deleted, Usage usage) = await catalog.ChangeAsync(async change =>
         {
             Backup backup = await backups.BackupAsync(arn, call.Region, change);

@@ -14,13 +14,9 @@ namespace Stator.Features.Replication;
 internal sealed class FillJob(IStore store, Catalog catalog, ReplicaReader reader, WritePath writes, ShippingJob shipping)
     : Job<FillProgress>("replica-fill", ReplicationJson.Default.FillProgress)
 {
-    /// <param name="newRegion">Of the table that is filling. Null to copy to every replica that lacks an item.</param>
-    public void Start(CatalogChange change, GlobalTable table, string sourceRegion, string? newRegion)
-    {
-        string id = $"{(long)Spaces.New()}";
-        Start(change.Commit, id, new FillProgress(table.Id, sourceRegion, newRegion));
-        change.JobsToRunBriefly.Add(StoreKeyOf(id));
-    }
+    /// <param name="newReplica">The table that is filling. Null to copy to every replica that lacks an item.</param>
+    public void Start(CatalogChange change, GlobalTable table, string sourceRegion, TableDefinition? newReplica) =>
+        change.StartPromptly(this, newReplica?.Id ?? Spaces.New(), new FillProgress(table.Id, sourceRegion, newReplica?.Region));
 
     protected override async ValueTask<TimeSpan> StepAsync(JobStep<FillProgress> step)
     {

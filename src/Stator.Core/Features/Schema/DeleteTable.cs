@@ -1,12 +1,13 @@
 using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
+using Stator.Engine.Jobs;
 using Stator.Engine.Tables;
 using Stator.Model;
 using Stator.Protocol;
 
 namespace Stator.Features.Schema;
 
-internal sealed class DeleteTable(Catalog catalog, TableDescriber describer)
+internal sealed class DeleteTable(Catalog catalog, TableDescriber describer, JobRunner jobs)
     : Operation<string>(nameof(DeleteTable), OperationKind.Write)
 {
     protected override string Read(Member body) => body["TableName"].TableName() ?? throw TableErrors.TableNameRequired();
@@ -15,6 +16,8 @@ internal sealed class DeleteTable(Catalog catalog, TableDescriber describer)
 
     protected override async ValueTask HandleAsync(string tableName, ApiCall call)
     {
+        Table? found = await catalog.FindAsync(TableAddress.Of(call, tableName));
+        if (found is { Definition.IsFilling: true }) await jobs.AbandonIfFailingAsync(found.Definition.Id);
         TableDefinition deleted = await catalog.ChangeAsync(async change =>
         {
             TableDefinition table = await change.TableAsync(TableAddress.Of(call, tableName));

@@ -11,7 +11,7 @@ internal sealed class SchemaFeature : Feature
     [
         new CreateTable(engine.Catalog, engine.Describer, requestParts, engine.Log, toleratesUnusedDefinitions),
         new UpdateTable(engine.Catalog, engine.Describer, engine.Backfill, requestParts),
-        new DeleteTable(engine.Catalog, engine.Describer),
+        new DeleteTable(engine.Catalog, engine.Describer, engine.Jobs),
         new DescribeTable(engine.Catalog, engine.Describer),
         new ListTables(engine.Catalog),
         new DescribeLimits(),

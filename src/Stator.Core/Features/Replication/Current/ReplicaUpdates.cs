@@ -91,7 +91,7 @@ internal sealed class ReplicaUpdates(GlobalTableRegistry registry, ReplicaBuilde
         TableDefinition replica = await builder.BuildAsync(source, region, overrides, change);
         await change.SaveAsync(GlobalTableRegistry.Join(ref globalTable, replica));
         registry.Save(globalTable, change);
-        fill.Start(change, globalTable, source.Region, region);
+        fill.Start(change, globalTable, source.Region, replica);
         return source;
     }
 

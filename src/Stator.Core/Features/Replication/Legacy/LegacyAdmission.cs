@@ -30,7 +30,7 @@ internal sealed class LegacyAdmission(IStore store, GlobalTableRegistry registry
         {
             if (await store.ReadBatchAsync(KeyRange.Of(replica.Id), limit: 1) is [_]) throw ReplicationErrors.CandidateNotEmpty(replica.Region);
             // Emptiness cannot be a precondition, so an item that slips in before the commit is copied afterwards.
-            fill.Start(change, globalTable, replica.Region, newRegion: null);
+            fill.Start(change, globalTable, replica.Region, newReplica: null);
         }
         registry.Save(globalTable, change);
         return globalTable;
