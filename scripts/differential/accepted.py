@@ -85,7 +85,7 @@ ACCEPTED: dict[str, Callable[[Difference], bool]] = {
         lambda found: capacity_of(found, "TransactGetItems", "TransactWriteItems"),
     "Local's UPDATED_OLD and UPDATED_NEW give a whole document for a nested path, and omit a value set to itself.":
         local_returns_other_parts,
-    "An update that only removes creates no item. Documented for AttributeUpdates; unconfirmed for expressions.":
+    "An update that only removes creates no item (recorded from AWS).":
         only_local_creates_item,
     "A page that reaches Limit has a LastEvaluatedKey (API reference), even where Local sees that nothing follows.":
         local_ends_page_early,
@@ -103,8 +103,6 @@ ACCEPTED: dict[str, Callable[[Difference], bool]] = {
     "CONTAINS compares a binary's bytes (API reference); Local takes all bytes above 0x7F for one.":
         lambda found: sent(found, HIGH_BYTE) and sent(found, "CONTAINS")
         and (found.aspect in RESULTS or {found.stator.error, found.local.error} == {"", CONDITION_FAILED}),
-    "A start key may be the last key of the range, since a full page can end there. Unconfirmed.":
-        lambda found: only_local_refuses(found, "range key predicate") and found.stator.body.get("ScannedCount") == 0,
     "Reading nothing costs the least that a read can (Developer Guide); Local bills nothing.":
         lambda found: capacity_of(found, "BatchGetItem") and units_of(found.local) < units_of(found.stator)
         or capacity_of(found, "Query", "Scan") and units_of(found.local) == 0,
@@ -124,10 +122,6 @@ ACCEPTED: dict[str, Callable[[Difference], bool]] = {
         lambda found: only_stator_refuses(found, "ttributesToGet' failed"),
     "SIZE is a reserved word (Developer Guide).":
         lambda found: only_stator_refuses(found, "reserved keyword: size"),
-    "Each table of a BatchGetItem chooses between expressions and legacy parameters for itself. Unconfirmed.":
-        lambda found: found.step.operation == "BatchGetItem" and only_local_refuses(found, "Can not use both"),
-    "A local index fetches attributes that it lacks from the table (Developer Guide). Unconfirmed for filters.":
-        lambda found: only_local_refuses(found, "index local.* does not project one or more filter"),
     "A global index cannot see attributes that it lacks (Developer Guide), but Local's scan filters on them.":
         lambda found: found.step.operation == "Scan" and found.aspect in RESULTS and sent(found, "globalSome|inverted")
         and sent(found, "Filter"),

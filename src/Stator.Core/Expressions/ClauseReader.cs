@@ -31,8 +31,10 @@ internal sealed class ClauseReader(string[] expressions, string[] legacy)
         [ProjectionExpression, FilterExpression],
         [LegacyClauses.AttributesToGet, LegacyClauses.ScanFilter, LegacyClauses.ConditionalOperator]);
 
-    /// <summary>The same without the legacy parameters, which the actions of a transaction do not have.</summary>
-    public ClauseReader ExpressionsOnly() => new(expressions, []);
+    private bool IgnoresIdleSubstitutions { get; init; }
+
+    /// <summary>The same for a transaction's action, which has no legacy parameters and may give names and values without an expression.</summary>
+    public ClauseReader ExpressionsOnly() => new(expressions, []) { IgnoresIdleSubstitutions = true };
 
     /// <summary>Reads the clauses. A fault in them is noted in the request's faults.</summary>
     public Clauses Read(Member body)
@@ -50,13 +52,21 @@ internal sealed class ClauseReader(string[] expressions, string[] legacy)
     private Clauses CompileChecked(RequestFaults faults, string?[] texts, Substitutions substitutions, LegacyClauses? legacyClauses) =>
         faults.Checked(() =>
         {
-            if (legacyClauses is not null && HasAny(texts))
-            {
-                throw ExpressionErrors.MixedWithLegacy(legacyClauses.Parameters, expressions.Where((_, i) => texts[i] is not null));
-            }
-            RequireExpressionsFor(substitutions, texts);
-            return legacyClauses?.Compile() ?? Compile(texts, substitutions);
+            if (legacyClauses is not null && HasAny(texts)) RequireNoConflict(legacyClauses, texts);
+            if (!IgnoresIdleSubstitutions) RequireExpressionsFor(substitutions, texts);
+            Clauses clauses = legacyClauses?.Compile() ?? Clauses.None;
+            return HasAny(texts) ? Compile(clauses with { AreLegacy = false }, texts, substitutions) : clauses;
         }) ?? Clauses.None;
+
+    /// <summary>Any legacy parameter conflicts with any expression, but <c>KeyConditions</c> only with its own successor.</summary>
+    private void RequireNoConflict(LegacyClauses legacyClauses, string?[] texts)
+    {
+        string[] given = [.. expressions.Where((_, i) => texts[i] is not null)];
+        List<string> conflicting = given.Contains(KeyConditionExpression)
+            ? legacyClauses.Parameters
+            : legacyClauses.Parameters.FindAll(parameter => parameter != LegacyClauses.KeyConditions);
+        if (conflicting.Count > 0) throw ExpressionErrors.MixedWithLegacy(conflicting, given);
+    }
 
     private void RequireExpressionsFor(Substitutions substitutions, string?[] texts)
     {
@@ -66,13 +76,13 @@ internal sealed class ClauseReader(string[] expressions, string[] legacy)
         {
             if (texts[i] is not null && expressions[i] != ProjectionExpression) return;
         }
-        throw ExpressionErrors.ValuesWithoutExpression([.. expressions.Except([ProjectionExpression])]);
+        throw ExpressionErrors.ValuesWithoutExpression();
     }
 
-    private Clauses Compile(string?[] texts, Substitutions substitutions)
+    private Clauses Compile(Clauses clauses, string?[] texts, Substitutions substitutions)
     {
         substitutions.Validate();
-        Clauses clauses = new() { ValueBytes = substitutions.ValueBytes };
+        clauses = clauses with { ValueBytes = substitutions.ValueBytes };
         for (int i = 0; i < texts.Length; i++)
         {
             if (texts[i] is not { } text) continue;
@@ -84,7 +94,10 @@ internal sealed class ClauseReader(string[] expressions, string[] legacy)
                 KeyConditionExpression => clauses with { KeyCondition = ConditionParser.Parse(reader) },
                 _ => clauses with { Condition = ConditionParser.Parse(reader) },
             };
-            if (!reader.EnteredAttributes.IsEmpty) clauses = clauses with { EnteredAttributes = clauses.EnteredAttributes.AddRange(reader.EnteredAttributes) };
+            if (reader.EnteredAttributes.IsEmpty) continue;
+            clauses = expressions[i] == FilterExpression
+                ? clauses with { EnteredByFilter = reader.EnteredAttributes }
+                : clauses with { EnteredAttributes = clauses.EnteredAttributes.AddRange(reader.EnteredAttributes) };
         }
         substitutions.RequireAllUsed();
         return clauses;

@@ -19,8 +19,14 @@ internal sealed record Clauses
     /// <summary>The top-level attributes that the expressions take for maps or lists, which a key attribute cannot be.</summary>
     public ImmutableList<string> EnteredAttributes { get; init; } = [];
 
-    /// <summary>Whether they came from legacy parameters, which a few errors then name.</summary>
+    /// <summary>The same of the filter, which is kept apart because it may enter the key of an index.</summary>
+    public ImmutableList<string> EnteredByFilter { get; init; } = [];
+
+    /// <summary>Whether they all came from legacy parameters, which a few errors then name.</summary>
     public bool AreLegacy { get; init; }
+
+    /// <summary>Whether the key condition came from <c>KeyConditions</c>, which may stand beside expressions.</summary>
+    public bool HasLegacyKeyCondition { get; init; }
 
     /// <summary>The size of the expression attribute values, which counts toward the size of a transaction.</summary>
     public int ValueBytes { get; init; }

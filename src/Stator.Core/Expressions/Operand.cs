@@ -12,6 +12,9 @@ internal abstract record Operand
     /// <summary>The type of the value, where that does not depend on the item.</summary>
     public virtual AttributeType? KnownType => null;
 
+    /// <summary>The size of the values that the operand spells out, counting each use.</summary>
+    public virtual int ConstantBytes => 0;
+
     /// <summary>The value, or null if there is none.</summary>
     public abstract AttributeValue? Evaluate(Item item);
 
@@ -25,6 +28,8 @@ internal sealed record Constant(AttributeValue Value) : Operand
     public override IEnumerable<DocumentPath> Paths => [];
 
     public override AttributeType? KnownType => Value.Type;
+
+    public override int ConstantBytes => Value.Size;
 
     public override AttributeValue Evaluate(Item item) => Value;
 }
@@ -54,6 +59,8 @@ internal sealed record SizeOf(Operand Operand) : Operand
 internal abstract record BinaryOperand(Operand Left, Operand Right) : Operand
 {
     public override IEnumerable<DocumentPath> Paths => Left.Paths.Concat(Right.Paths);
+
+    public override int ConstantBytes => Left.ConstantBytes + Right.ConstantBytes;
 }
 
 internal sealed record IfNotExists(Operand Left, Operand Right) : BinaryOperand(Left, Right)

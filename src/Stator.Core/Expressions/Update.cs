@@ -1,3 +1,4 @@
+using System.Text;
 using Stator.Model;
 
 namespace Stator.Expressions;
@@ -16,10 +17,17 @@ internal sealed class Update
     {
         Actions = actions;
         CreatesItem = actions.Count == 0 || !actions.All(action => action is RemoveAction or DeleteAction);
-        foreach (UpdateAction action in actions) _tree.Add(action.Path, action, source);
+        foreach (UpdateAction action in actions)
+        {
+            _tree.Add(action.Path, action, source);
+            if (action is SetAction set) SetBytes += Encoding.UTF8.GetByteCount(set.Path.Attribute) + set.Value.ConstantBytes;
+        }
     }
 
     public IReadOnlyList<UpdateAction> Actions { get; }
+
+    /// <summary>The size of the targets' names and of the values in the SET actions. It is limited as an item's is.</summary>
+    public long SetBytes { get; }
 
     /// <summary>The paths that the actions change, and those that their operands read.</summary>
     public IEnumerable<DocumentPath> Paths =>

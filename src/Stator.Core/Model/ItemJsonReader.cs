@@ -5,6 +5,12 @@ using System.Text.Json;
 
 namespace Stator.Model;
 
+/// <summary>What the checks on a value depend on.</summary>
+internal readonly record struct ValueRules(Validator Validator, int MaxLevels = Limits.MaxNestingLevels)
+{
+    public static ValueRules Older => new(Validator.Older);
+}
+
 /// <summary>Reads DynamoDB JSON, from requests and from the store, and refuses what DynamoDB refuses.</summary>
 /// <remarks>The methods throw <see cref="ApiException"/> for a bad value, and <see cref="JsonException"/> for malformed JSON.</remarks>
 internal static class ItemJsonReader
@@ -12,19 +18,27 @@ internal static class ItemJsonReader
     /// <summary>Well above the JSON depth of any valid request, so that a value nested too deeply gets DynamoDB's own error.</summary>
     public const int MaxJsonDepth = 256;
 
-    public static Item ReadItem(ReadOnlySpan<byte> json) => ReadItem(json, only: null);
+    public static Item ReadItem(ReadOnlySpan<byte> json) => ReadItem(json, ValueRules.Older);
+
+    public static Item ReadItem(ReadOnlySpan<byte> json, ValueRules rules)
+    {
+        Utf8JsonReader reader = Start(json);
+        return ReadMembers(ref reader, rules, level: 1);
+    }
 
     /// <param name="only">The attributes to read, or null for all. The others are passed over unchecked, so this is for stored items.</param>
     public static Item ReadItem(ReadOnlySpan<byte> json, IReadOnlySet<string>? only)
     {
         Utf8JsonReader reader = Start(json);
-        return ReadMembers(ref reader, level: 1, only);
+        return ReadMembers(ref reader, ValueRules.Older, level: 1, only);
     }
 
-    public static AttributeValue ReadValue(ReadOnlySpan<byte> json)
+    public static AttributeValue ReadValue(ReadOnlySpan<byte> json) => ReadValue(json, ValueRules.Older);
+
+    public static AttributeValue ReadValue(ReadOnlySpan<byte> json, ValueRules rules)
     {
         Utf8JsonReader reader = Start(json);
-        return ReadValue(ref reader, level: 1);
+        return ReadValue(ref reader, rules, level: 1);
     }
 
     private static Utf8JsonReader Start(ReadOnlySpan<byte> json)
@@ -34,7 +48,7 @@ internal static class ItemJsonReader
         return reader;
     }
 
-    private static Item ReadMembers(ref Utf8JsonReader reader, int level, IReadOnlySet<string>? only = null)
+    private static Item ReadMembers(ref Utf8JsonReader reader, ValueRules rules, int level, IReadOnlySet<string>? only = null)
     {
         Expect(ref reader, JsonTokenType.StartObject, JsonTarget.Map);
         List<NamedValue> members = new(capacity: 8);
@@ -46,14 +60,14 @@ internal static class ItemJsonReader
             string text = Encoding.UTF8.GetString(name);
             reader.Read();
             if (only?.Contains(text) == false) reader.Skip();
-            else members.Add(new NamedValue(text, ReadValue(ref reader, level)));
+            else members.Add(new NamedValue(text, ReadValue(ref reader, rules, level)));
         }
         return Item.Of(CollectionsMarshal.AsSpan(members));
     }
 
-    private static AttributeValue ReadValue(ref Utf8JsonReader reader, int level)
+    private static AttributeValue ReadValue(ref Utf8JsonReader reader, ValueRules rules, int level)
     {
-        if (level > Limits.MaxNestingLevels) throw ValueErrors.NestedTooDeeply();
+        if (level > rules.MaxLevels) throw ValueErrors.NestedTooDeeply();
         if (reader.TokenType == JsonTokenType.Null) throw ValueErrors.ValueHasNoType();
         Expect(ref reader, JsonTokenType.StartObject, JsonTarget.Structure);
 
@@ -64,54 +78,55 @@ internal static class ItemJsonReader
             reader.Read();
             // As in every structure of the API, an unknown member and a null one count as absent.
             if (type is null || reader.TokenType == JsonTokenType.Null) reader.Skip();
-            else if (value is null || value.Type == type) value = ReadContent(ref reader, type.Value, level);
+            else if (value is null || value.Type == type) value = ReadContent(ref reader, rules, type.Value, level);
             else throw ValueErrors.ValueHasSeveralTypes();
         }
         return value ?? throw ValueErrors.ValueHasNoType();
     }
 
-    private static AttributeValue ReadContent(ref Utf8JsonReader reader, AttributeType type, int level) => type switch
+    private static AttributeValue ReadContent(ref Utf8JsonReader reader, ValueRules rules, AttributeType type, int level) => type switch
     {
-        AttributeType.SS => ReadSet(ref reader, AttributeType.S),
-        AttributeType.NS => ReadSet(ref reader, AttributeType.N),
-        AttributeType.BS => ReadSet(ref reader, AttributeType.B),
-        AttributeType.M => new MapValue(ReadMembers(ref reader, level + 1)),
-        AttributeType.L => ReadList(ref reader, level + 1),
+        AttributeType.SS => ReadSet(ref reader, rules, AttributeType.S),
+        AttributeType.NS => ReadSet(ref reader, rules, AttributeType.N),
+        AttributeType.BS => ReadSet(ref reader, rules, AttributeType.B),
+        AttributeType.M => new MapValue(ReadMembers(ref reader, rules, level + 1)),
+        AttributeType.L => ReadList(ref reader, rules, level + 1),
         AttributeType.BOOL => ReadBoolean(ref reader) ? BoolValue.True : BoolValue.False,
         AttributeType.NULL => ReadBoolean(ref reader) ? NullValue.Instance : throw ValueErrors.NullIsFalse(),
-        _ => ReadScalar(ref reader, type),
+        _ => ReadScalar(ref reader, rules, type),
     };
 
-    private static ScalarValue ReadScalar(ref Utf8JsonReader reader, AttributeType type)
+    private static ScalarValue ReadScalar(ref Utf8JsonReader reader, ValueRules rules, AttributeType type)
     {
         Expect(ref reader, JsonTokenType.String, type == AttributeType.B ? JsonTarget.Blob : JsonTarget.Text);
         ReadOnlySpan<byte> text = Unescaped(ref reader);
         return type switch
         {
             AttributeType.S => new StringValue(text.ToArray()),
-            AttributeType.N => new NumberValue(Number.Parse(text)),
+            AttributeType.N => new NumberValue(Number.Parse(text, rules.Validator)),
             _ => text.Length % 4 == 0 && !text.ContainsAny(" \t\r\n"u8) && reader.TryGetBytesFromBase64(out byte[]? bytes)
                 ? new BinaryValue(bytes)
                 : throw RequestErrors.BadBase64(text.Length),
         };
     }
 
-    private static SetValue ReadSet(ref Utf8JsonReader reader, AttributeType memberType)
+    private static SetValue ReadSet(ref Utf8JsonReader reader, ValueRules rules, AttributeType memberType)
     {
         Expect(ref reader, JsonTokenType.StartArray, JsonTarget.List);
         List<ScalarValue> members = [];
         while (reader.Read() && reader.TokenType != JsonTokenType.EndArray)
         {
-            members.Add(reader.TokenType == JsonTokenType.Null ? throw ValueErrors.NullInSet() : ReadScalar(ref reader, memberType));
+            if (reader.TokenType == JsonTokenType.Null) throw ValueErrors.NullInSet();
+            members.Add(ReadScalar(ref reader, rules, memberType));
         }
-        return members.Count > 0 ? SetValue.Of(members) : throw ValueErrors.EmptySet(memberType);
+        return members.Count > 0 ? SetValue.Of(members, rules.Validator) : throw ValueErrors.EmptySet(memberType);
     }
 
-    private static ListValue ReadList(ref Utf8JsonReader reader, int level)
+    private static ListValue ReadList(ref Utf8JsonReader reader, ValueRules rules, int level)
     {
         Expect(ref reader, JsonTokenType.StartArray, JsonTarget.List);
         ImmutableArray<AttributeValue>.Builder elements = ImmutableArray.CreateBuilder<AttributeValue>();
-        while (reader.Read() && reader.TokenType != JsonTokenType.EndArray) elements.Add(ReadValue(ref reader, level));
+        while (reader.Read() && reader.TokenType != JsonTokenType.EndArray) elements.Add(ReadValue(ref reader, rules, level));
         return new ListValue(elements.DrainToImmutable());
     }
 

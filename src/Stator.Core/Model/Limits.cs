@@ -14,6 +14,9 @@ internal static class Limits
     /// <summary>A top-level attribute is at level 1.</summary>
     public const int MaxNestingLevels = 32;
 
+    /// <summary>For a value that only the condition of an UpdateItem uses. Measured, not documented.</summary>
+    public const int MaxConditionValueLevels = 63;
+
     public const int MaxExpressionBytes = 4096;
     public const int MaxExpressionOperators = 300;
     public const int MaxInOperands = 100;

@@ -25,9 +25,7 @@ internal readonly record struct Number : IComparable<Number>
 
     private Number(bool negative, UInt128 coefficient, int digits, long exponent)
     {
-        long magnitude = exponent + digits - 1;
-        if (magnitude > MaxMagnitude) throw ValueErrors.NumberOverflow();
-        if (magnitude < MinMagnitude) throw ValueErrors.NumberUnderflow();
+        RequireInRange(exponent + digits - 1);
         if (digits > MaxDigits) throw ValueErrors.NumberTooPrecise();
         (_negative, _coefficient, _digits, _exponent) = (negative, coefficient, (byte)digits, (short)exponent);
     }
@@ -54,28 +52,31 @@ internal readonly record struct Number : IComparable<Number>
     public static Number Parse(string text) => Parse(Encoding.UTF8.GetBytes(text));
 
     /// <exception cref="ApiException">The text is no number, or the number does not fit.</exception>
-    public static Number Parse(ReadOnlySpan<byte> text)
+    public static Number Parse(ReadOnlySpan<byte> text, Validator validator = Validator.Older)
     {
         ReadOnlySpan<byte> mantissa = WithoutSign(text, out bool negative);
         long exponent = 0;
         if (mantissa.IndexOfAny("eE"u8) is >= 0 and int mark)
         {
-            if (!int.TryParse(mantissa[(mark + 1)..], NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out int written)
-                || text[^1] == 0)
-            {
-                throw ValueErrors.NotANumber(text);
-            }
-            exponent = written;
+            exponent = ParseExponent(mantissa[(mark + 1)..]) ?? throw ValueErrors.NotANumber(text, validator);
             mantissa = mantissa[..mark];
         }
 
         int point = mantissa.IndexOf((byte)'.');
         ReadOnlySpan<byte> whole = point < 0 ? mantissa : mantissa[..point];
         ReadOnlySpan<byte> fraction = point < 0 ? [] : mantissa[(point + 1)..];
-        if (whole.Length + fraction.Length == 0 || !IsDigits(whole) || !IsDigits(fraction)) throw ValueErrors.NotANumber(text);
+        bool isDecimal = whole.Length + fraction.Length > 0 && IsDigits(whole) && IsDigits(fraction);
+
+        // The older validator keeps the exponent, and the scale that it gives the digits, in 32 bits.
+        bool fitsOlder = exponent <= int.MaxValue && fraction.Length - exponent <= int.MaxValue;
+        if (!isDecimal || (validator == Validator.Older && !fitsOlder)) throw ValueErrors.NotANumber(text, validator);
 
         int first = mantissa.IndexOfAnyExcept("0."u8);
-        if (first < 0) return default;
+        if (first < 0)
+        {
+            if (validator == Validator.Current) RequireInRange(exponent);
+            return default;
+        }
         int last = mantissa.LastIndexOfAnyExcept("0."u8);
         exponent += last < whole.Length ? whole.Length - 1 - last : point - last;
 
@@ -85,6 +86,9 @@ internal readonly record struct Number : IComparable<Number>
         {
             if (digit != '.' && ++digits <= MaxDigits) coefficient = (coefficient * 10) + (uint)(digit - '0');
         }
+
+        // Its count of the digits before the point wraps round to a negative one.
+        if (validator == Validator.Older && exponent + digits > int.MaxValue) throw ValueErrors.NumberUnderflow();
         return new Number(negative, coefficient, digits, exponent);
     }
 
@@ -148,8 +152,23 @@ internal readonly record struct Number : IComparable<Number>
         for (; (coefficient % 10).IsZero; exponent++) coefficient /= 10;
         int digits = 0;
         for (BigInteger rest = coefficient; !rest.IsZero; rest /= 10) digits++;
+
+        // DynamoDB calls a result with too many digits an overflow, unlike a number that is sent with too many.
+        if (digits > MaxDigits) throw ValueErrors.NumberOverflow();
         return new Number(value.Sign < 0, UInt128.CreateSaturating(coefficient), digits, exponent);
     }
+
+    private static void RequireInRange(long magnitude)
+    {
+        if (magnitude > MaxMagnitude) throw ValueErrors.NumberOverflow();
+        if (magnitude < MinMagnitude) throw ValueErrors.NumberUnderflow();
+    }
+
+    /// <summary>Null unless the text is a 64-bit integer. A huge one is capped, so that adding a count of digits cannot wrap.</summary>
+    private static long? ParseExponent(ReadOnlySpan<byte> text) =>
+        IsDigits(WithoutSign(text, out _)) && long.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out long exponent)
+            ? Math.Clamp(exponent, long.MinValue / 2, long.MaxValue / 2)
+            : null;
 
     private static ReadOnlySpan<byte> WithoutSign(ReadOnlySpan<byte> text, out bool negative)
     {

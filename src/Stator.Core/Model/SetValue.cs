@@ -27,12 +27,12 @@ internal sealed record SetValue : AttributeValue
 
     /// <summary>Makes a set of one or more values of one type.</summary>
     /// <exception cref="ApiException">Two of the values are equal.</exception>
-    public static SetValue Of(IReadOnlyList<ScalarValue> members)
+    public static SetValue Of(IReadOnlyList<ScalarValue> members, Validator validator = Validator.Older)
     {
         ImmutableArray<ScalarValue> sorted = ImmutableArray.CreateRange(members).Sort();
         for (int i = 1; i < sorted.Length; i++)
         {
-            if (sorted[i].Equals(sorted[i - 1])) throw ValueErrors.DuplicatesInSet(members);
+            if (sorted[i].Equals(sorted[i - 1])) throw ValueErrors.DuplicatesInSet(members, validator);
         }
         return new SetValue(sorted);
     }

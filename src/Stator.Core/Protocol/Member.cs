@@ -16,11 +16,14 @@ internal readonly struct Member
     /// <summary>Stator's own limit. A violation echoes the value, and this keeps the answer to a huge request small.</summary>
     private const int MaxEchoedBytes = 4096;
 
+    /// <summary>The current validator cannot read JSON deeper than this, which a value of about 63 levels reaches.</summary>
+    private const int CurrentValidatorJsonDepth = 128;
+
     private readonly JsonElement _value;
     private readonly Place _place;
 
-    public Member(JsonElement body)
-        : this(body, new Place(null, "", PlaceKind.Body), new RequestFaults())
+    public Member(JsonElement body, ValidationRule rule)
+        : this(body, new Place(null, "", PlaceKind.Body), new RequestFaults(rule))
     {
     }
 
@@ -38,7 +41,7 @@ internal readonly struct Member
     public bool IsPresent => _value.ValueKind is not (JsonValueKind.Undefined or JsonValueKind.Null);
 
     /// <summary>How DynamoDB names this place in an error, such as <c>keySchema.1.member.keyType</c>.</summary>
-    public string Path => _place.ToString();
+    public string Path => _place.Path(asOnWire: false);
 
     /// <summary>A member of this structure.</summary>
     [IndexerName("Child")]
@@ -51,6 +54,12 @@ internal readonly struct Member
             return new Member(member, Inner(name, PlaceKind.StructureMember), Faults);
         }
     }
+
+    /// <summary>For a body that has been read: the same body, to be read again, if its rule leaves it to another.</summary>
+    public Member? UnderFallbackRule() =>
+        Faults is { Any: true, Rule.Fallback: { } fallback } && (Faults.IsMalformed || JsonDepth() > CurrentValidatorJsonDepth)
+            ? new Member(_value, fallback)
+            : null;
 
     public Member Required()
     {
@@ -131,11 +140,33 @@ internal readonly struct Member
     public int? ListLength() => Has(JsonValueKind.Array, JsonTarget.List) ? _value.GetArrayLength() : null;
 
     /// <summary>Reads a map of attribute values: an item or a key.</summary>
-    /// <param name="reword">Turns a fault in a value into the error to report.</param>
-    public Item? Item(Func<ApiException, ApiException>? reword = null) => IsPresent ? ReadJson(ItemJsonReader.ReadItem, reword) : null;
+    public Item? Item()
+    {
+        try
+        {
+            return IsPresent ? ItemJsonReader.ReadItem(RawJson(), new ValueRules(Faults.Rule.Validator)) : null;
+        }
+        catch (ApiException fault) when (fault.IsValidation)
+        {
+            Faults.Add(FaultInItemShape() ?? fault);
+            return null;
+        }
+    }
 
-    public AttributeValue? Value(Func<ApiException, ApiException>? reword = null) =>
-        _value.ValueKind == JsonValueKind.Undefined ? null : ReadJson(ItemJsonReader.ReadValue, reword);
+    /// <param name="reword">Turns a fault in the value into the error to report.</param>
+    public AttributeValue? Value(Func<ApiException, ApiException>? reword = null, int maxLevels = Limits.MaxNestingLevels)
+    {
+        if (_value.ValueKind == JsonValueKind.Undefined) return null;
+        try
+        {
+            return ItemJsonReader.ReadValue(RawJson(), new ValueRules(Faults.Rule.Validator, maxLevels));
+        }
+        catch (ApiException fault) when (fault.IsValidation)
+        {
+            Faults.Add(reword?.Invoke(fault) ?? fault);
+            return null;
+        }
+    }
 
     /// <summary>Notes a fault if the structure has any of these members, which would otherwise be accepted and then ignored.</summary>
     public void RefuseUnsupported(params ReadOnlySpan<string> names)
@@ -147,7 +178,16 @@ internal readonly struct Member
     }
 
     /// <summary>Notes that this member breaks a constraint of the service model.</summary>
-    public void Violates(string constraint) => Faults.AddViolation(Constraints.Violation(Echo(), Path, constraint));
+    public void Violates(string constraint) => Faults.AddViolation(new Violation(ViolationText(constraint))
+    {
+        Member = _place.Name,
+        WirePath = _place.Path(asOnWire: true),
+        Value = Echo(),
+        Constraint = constraint,
+    });
+
+    /// <summary>What the older validator says of this member if it breaks the constraint.</summary>
+    public string ViolationText(string constraint) => Constraints.Violation(Echo(), Path, constraint);
 
     /// <summary>The value as a violation shows it: a string's text, or else its JSON.</summary>
     public string? Echo()
@@ -160,18 +200,22 @@ internal readonly struct Member
     /// <summary>The member's JSON as it was sent.</summary>
     public ReadOnlySpan<byte> RawJson() => IsPresent ? JsonMarshal.GetRawUtf8Value(_value) : "null"u8;
 
-    private T? ReadJson<T>(Func<ReadOnlySpan<byte>, T> read, Func<ApiException, ApiException>? reword)
-        where T : class
+    /// <summary>DynamoDB looks at an item's own names, and then at its depth, before it looks at any value.</summary>
+    private ApiException? FaultInItemShape()
     {
-        try
-        {
-            return read(RawJson());
-        }
-        catch (ApiException fault) when (fault.IsValidation)
-        {
-            Faults.Add(reword?.Invoke(fault) ?? fault);
-            return null;
-        }
+        if (_value.TryGetProperty("", out _)) return ValueErrors.EmptyAttributeName();
+
+        // Each level takes two JSON containers, and the item itself one.
+        return JsonDepth() > (2 * Limits.MaxNestingLevels) + 1 ? ValueErrors.NestedTooDeeply() : null;
+    }
+
+    /// <summary>How many objects and arrays are open at the deepest place in the member.</summary>
+    private int JsonDepth()
+    {
+        Utf8JsonReader reader = new(RawJson(), new JsonReaderOptions { MaxDepth = ItemJsonReader.MaxJsonDepth });
+        int depth = 0;
+        while (reader.Read()) depth = Math.Max(depth, reader.CurrentDepth);
+        return depth;
     }
 
     private double? Double(JsonTarget target) => Has(JsonValueKind.Number, target) ? _value.GetDouble() : null;
@@ -205,10 +249,13 @@ internal readonly struct Member
     /// <param name="Parent">A boxed <see cref="Place"/>, or null directly under the body.</param>
     private readonly record struct Place(object? Parent, string Name, PlaceKind Kind)
     {
-        public override string ToString()
+        /// <param name="asOnWire">If not, the name of each member starts in lower case.</param>
+        public string Path(bool asOnWire)
         {
-            string step = Kind == PlaceKind.Element ? $"{Name}.member" : char.ToLowerInvariant(Name[0]) + Name[1..];
-            return Parent is null ? step : $"{Parent}.{step}";
+            string step = Kind == PlaceKind.Element ? $"{Name}.member"
+                : asOnWire ? Name
+                : char.ToLowerInvariant(Name[0]) + Name[1..];
+            return Parent is Place parent ? $"{parent.Path(asOnWire)}.{step}" : step;
         }
     }
 }

@@ -8,22 +8,38 @@ internal static class NameMembers
     private const int MaxTableArnLength = 1024;
 
     /// <summary>The name of an index or backup, or of a table where no ARN is allowed.</summary>
-    public static string? Name(this Member member) => member.Text(Limits.MinNameLength, Limits.MaxNameLength, TextPattern.Name);
+    public static string? Name(this Member member)
+    {
+        string? name = member.Text();
+        if (name is null || IsName(name)) return name;
+        foreach (string constraint in ConstraintsBrokenBy(name, TableNameCheck.PatternThenLength)) member.Violates(constraint);
+        return name;
+    }
 
     /// <summary>The ARN of a stream, backup, export or import, within the lengths that the service model gives them all.</summary>
     public static string? Arn(this Member member) => member.Text(min: 37, max: 1024);
 
-    /// <summary>A table's name or ARN. DynamoDB reports a bad one by itself, ahead of the members that follow.</summary>
+    /// <summary>A table's name or ARN. The operation's rule says how a bad one is reported.</summary>
     public static string? TableName(this Member member)
     {
-        if (member.Text() is not { } name) return null;
-        if (!IsTableNameOrArn(name))
+        string? name = member.Text();
+        if (name is null || IsTableNameOrArn(name)) return name;
+
+        TableNameCheck check = member.Faults.Rule.TableNames;
+        if (name.Length == 0 || Arns.IsArn(name))
         {
-            if (name.Length == 0 || Arns.IsArn(name)) member.Text(1, MaxTableArnLength);
-            else member.Name();
+            member.Text(1, MaxTableArnLength);
             member.Faults.Add(TableErrors.BadTableArn(name));
-            member.Faults.ThrowIfAny();
         }
+        else if (check == TableNameCheck.AfterOtherMembers)
+        {
+            member.Faults.Add(RequestErrors.ConstraintsViolated([.. ConstraintsBrokenBy(name, check).Select(member.ViolationText)]));
+        }
+        else
+        {
+            foreach (string constraint in ConstraintsBrokenBy(name, check)) member.Violates(constraint);
+        }
+        if (check == TableNameCheck.LengthThenPattern) member.Faults.ThrowIfAny();
         return name;
     }
 
@@ -34,4 +50,23 @@ internal static class NameMembers
         IsName(text) || (text.Length <= MaxTableArnLength && Arns.ParseTable(text) is { Part: null } arn && IsName(arn.TableName));
 
     public static bool IsName(string text) => text.Length is >= Limits.MinNameLength and <= Limits.MaxNameLength && TextPattern.Name.Matches(text);
+
+    private static IEnumerable<string> ConstraintsBrokenBy(string name, TableNameCheck check)
+    {
+        bool countsCharacters = check is TableNameCheck.LengthElsePattern or TableNameCheck.PatternThenLength;
+        string? length = (countsCharacters ? name.EnumerateRunes().Count() : name.Length) switch
+        {
+            < Limits.MinNameLength => Constraints.MinLength(Limits.MinNameLength),
+            > Limits.MaxNameLength => Constraints.MaxLength(Limits.MaxNameLength),
+            _ => null,
+        };
+        string? pattern = TextPattern.Name.Matches(name) ? null : Constraints.Pattern(TextPattern.Name.Text);
+        string?[] broken = check switch
+        {
+            TableNameCheck.LengthElsePattern => [length ?? pattern],
+            TableNameCheck.PatternThenLength => [pattern, length],
+            _ => [length, pattern],
+        };
+        return broken.OfType<string>();
+    }
 }

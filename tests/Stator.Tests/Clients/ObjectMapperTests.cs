@@ -1,4 +1,3 @@
-using Amazon.DynamoDBv2;
 using Amazon.DynamoDBv2.DataModel;
 using Amazon.DynamoDBv2.DocumentModel;
 using Amazon.DynamoDBv2.Model;
@@ -14,7 +13,7 @@ public sealed class ObjectMapperTests
         var cancellation = TestContext.Current.CancellationToken;
         await using var server = await ServerProcess.ServeAsync("--in-memory");
         using var client = server.Client();
-        await client.CreateTableAsync(OrdersTable(), cancellation);
+        await client.CreateTableAsync(OrdersTable.Definition, cancellation);
         using var context = new DynamoDBContextBuilder().WithDynamoDBClient(() => client).Build();
 
         var order = new Order { Customer = "ada", Number = 1, Status = "open", Total = 19.99m, Labels = ["gift"], Lines = [new() { Product = "tea" }] };
@@ -43,22 +42,43 @@ public sealed class ObjectMapperTests
         Assert.Equal(2, Assert.Single(batch.Results).Number);
     }
 
-    private static async Task<IEnumerable<int>> NumbersOf(IAsyncSearch<Order> search) => (await search.GetRemainingAsync()).Select(order => order.Number);
-
-    private static CreateTableRequest OrdersTable() => new("Orders", [new("Customer", KeyType.HASH), new("Number", KeyType.RANGE)])
+    [Fact]
+    public async Task DynamoDBContext_serves_each_style_of_query_and_batch()
     {
-        BillingMode = BillingMode.PAY_PER_REQUEST,
-        AttributeDefinitions = [new("Customer", "S"), new("Number", "N"), new("Status", "S"), new("Total", "N")],
-        GlobalSecondaryIndexes =
-        [
-            new()
-            {
-                IndexName = "ByStatus",
-                KeySchema = [new("Status", KeyType.HASH), new("Total", KeyType.RANGE)],
-                Projection = new() { ProjectionType = "ALL" },
-            },
-        ],
-    };
+        var cancellation = TestContext.Current.CancellationToken;
+        await using var server = await ServerProcess.ServeAsync("--in-memory");
+        using var client = server.Client();
+        await client.CreateTableAsync(OrdersTable.Definition, cancellation);
+        using var context = new DynamoDBContextBuilder().WithDynamoDBClient(() => client).Build();
+        var writes = context.CreateBatchWrite<Order>(new BatchWriteConfig { SkipVersionCheck = true });
+        writes.AddPutItems(Enumerable.Range(1, 4).Select(n => new Order { Customer = "ada", Number = n, Status = "open", Total = 10 - n }));
+        await writes.ExecuteAsync(cancellation);
+        var isCheap = new Expression { ExpressionStatement = "#total < :most", ExpressionAttributeValues = { [":most"] = 8 } };
+        isCheap.ExpressionAttributeNames["#total"] = "Total";
+        var isAdas = new Expression { ExpressionStatement = "Customer = :ada", ExpressionAttributeValues = { [":ada"] = "ada" } };
+
+        // This one sends KeyConditions beside a FilterExpression.
+        var mixed = new QueryOperationConfig { Filter = new QueryFilter("Customer", QueryOperator.Equal, "ada"), FilterExpression = isCheap };
+        Assert.Equal([3, 4], await NumbersOf(context.FromQueryAsync<Order>(mixed)));
+        Assert.Equal([1, 2, 3, 4], await NumbersOf(context.FromQueryAsync<Order>(new QueryOperationConfig { KeyExpression = isAdas, Limit = 1 })));
+        Assert.Equal([2, 1], await NumbersOf(context.QueryAsync<Order>("ada", new QueryConfig
+        {
+            BackwardQuery = true,
+            QueryFilter = [new ScanCondition(nameof(Order.Total), ScanOperator.GreaterThanOrEqual, 8m)],
+        })));
+        Assert.Equal([3, 4], await NumbersOf(context.FromScanAsync<Order>(new ScanOperationConfig { FilterExpression = isCheap })));
+        var isDear = new ContextExpression();
+        isDear.SetFilter<Order>(order => order.Total > 7m);
+        Assert.Equal([1, 2], await NumbersOf(context.ScanAsync<Order>(isDear)));
+
+        var reads = context.CreateTransactGet<Order>();
+        reads.AddKey("ada", 4);
+        reads.AddKey("ada", 9);
+        await reads.ExecuteAsync(cancellation);
+        Assert.Equal(6m, Assert.Single(reads.Results).Total);
+    }
+
+    private static async Task<IEnumerable<int>> NumbersOf(IAsyncSearch<Order> search) => (await search.GetRemainingAsync()).Select(order => order.Number);
 
     [DynamoDBTable("Orders")]
     public sealed class Order

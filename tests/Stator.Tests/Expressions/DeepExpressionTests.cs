@@ -12,7 +12,7 @@ public sealed class DeepExpressionTests
     public void Thousands_of_brackets_are_refused_on_a_small_stack()
     {
         using var request = JsonDocument.Parse($$"""{"FilterExpression":"{{new string('(', Limits.MaxExpressionBytes)}}"}""");
-        var body = new Member(request.RootElement);
+        var body = new Member(request.RootElement, ValidationRule.Current);
         var thread = new Thread(() => ClauseReader.Scan.Read(body), maxStackSize: 256 * 1024);
 
         thread.Start();

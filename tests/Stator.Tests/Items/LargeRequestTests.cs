@@ -22,17 +22,17 @@ public sealed class LargeRequestTests
     }
 
     [Theory]
-    [InlineData(0, null)]
-    [InlineData(1, "Transaction request cannot be larger than 4 MB")]
-    public async Task Transactions_hold_4_MB_to_the_byte(int excess, string? error)
+    [InlineData(0, null, null)]
+    [InlineData(1, "Transaction payload size cannot exceed 4MB. Payload Size: 4194305", "Payload in response is too large.")]
+    public async Task Transactions_hold_4_MB_to_the_byte(int excess, string? writeError, string? readError)
     {
         await using var database = await WithItemsAsync(16);
         await database.CallAsync("PutItem", Put(0, excess));
         string puts = Each(16, n => $$"""{"Put":{{Put(n, n == 0 ? excess : 0)}}}""");
         string gets = Each(16, n => $$"""{"Get":{"TableName":"Things","Key":{{Key(n)}} } }""");
 
-        Assert.Equal(error, (await database.SendAsync("TransactWriteItems", $$"""{"TransactItems":[{{puts}}]}""")).Message);
-        Assert.Equal(error, (await database.SendAsync("TransactGetItems", $$"""{"TransactItems":[{{gets}}]}""")).Message);
+        Assert.Equal(writeError, (await database.SendAsync("TransactWriteItems", $$"""{"TransactItems":[{{puts}}]}""")).Message);
+        Assert.Equal(readError, (await database.SendAsync("TransactGetItems", $$"""{"TransactItems":[{{gets}}]}""")).Message);
     }
 
     private static async Task<TestDatabase> WithItemsAsync(int count)

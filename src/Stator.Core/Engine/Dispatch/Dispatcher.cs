@@ -38,7 +38,7 @@ internal sealed class Dispatcher(IEnumerable<Operation> operations, string accou
                 ApiCall call = new(caller, account, reply.Begin()) { Budget = budget, BypassesCache = attempt > 1 };
                 try
                 {
-                    await operation.ExecuteAsync(new Member(request.RootElement), call, gate);
+                    await operation.ExecuteAsync(new Member(request.RootElement, operation.Validation), call, gate);
                     if (call.Refusal is null) reply.End();
                     else reply.Fail(call.Refusal);
                     return;

@@ -12,6 +12,8 @@ internal abstract class Operation(string name, OperationKind kind)
 
     public OperationKind Kind => kind;
 
+    public virtual ValidationRule Validation => ValidationRule.Older;
+
     /// <summary>Takes a request through all of its steps, and writes the members of the response to the call.</summary>
     /// <exception cref="ApiException">The request is refused, and has changed nothing.</exception>
     public abstract ValueTask ExecuteAsync(Member body, ApiCall call, AccessGate gate);
@@ -26,6 +28,11 @@ internal abstract class Operation<TRequest>(string name, OperationKind kind) : O
     public sealed override ValueTask ExecuteAsync(Member body, ApiCall call, AccessGate gate)
     {
         TRequest request = Read(body);
+        if (body.UnderFallbackRule() is { } again)
+        {
+            Read(again);
+            again.Faults.ThrowIfAny();
+        }
         body.Faults.ThrowIfAny();
         ValueTask admission = gate.AdmitAsync(call, AccessesOf(request), Needs);
 

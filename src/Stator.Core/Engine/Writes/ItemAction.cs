@@ -85,38 +85,39 @@ internal sealed class ItemAction
     private static void ValidatePut(Table table, Item item)
     {
         if (!table.HasRoomFor(item)) throw ItemErrors.ItemTooLarge();
-        foreach (TableIndex index in table.Indexes)
-        {
-            if (index.Layout.FindFault(item) is { } fault) throw ItemErrors.BadIndexKey(fault, index.Name);
-        }
+        if (FindIndexKeyFault(table, item) is var (fault, index)) throw ItemErrors.BadIndexKey(fault, index);
     }
 
+    /// <summary>What the request spells out is refused whatever the item and the condition.</summary>
     private static void ValidateUpdate(Table table, Update update)
     {
         foreach (UpdateAction action in update.Actions)
         {
-            if (table.Layout.Names.Contains(action.Path.Attribute)) throw ItemErrors.KeyUpdated(action.Path.Attribute);
-            if (!table.Indexes.IsEmpty && action.Path.IsTopLevel && action.GivenValue is { } value) ValidateIndexKeys(table, action.Path.Attribute, value);
+            string attribute = action.Path.Attribute;
+            if (table.Layout.Names.Contains(attribute)) throw ItemErrors.KeyUpdated(attribute);
+            if (table.Indexes.IsEmpty || !action.Path.IsTopLevel || action.GivenValue is not { } value) continue;
+            Item given = Item.Of(new NamedValue(attribute, value));
+            if (FindIndexKeyFault(table, given) is var (fault, index)) throw ItemErrors.BadUpdatedIndexKey(fault, index);
         }
+        if (update.SetBytes > Limits.MaxItemBytes) throw ItemErrors.UpdatedItemTooLarge().AboutRequest();
     }
 
-    /// <summary>A value that the request spells out is refused whatever the item and the condition.</summary>
-    private static void ValidateIndexKeys(Table table, string attribute, AttributeValue value)
+    /// <summary>A value that cannot be in an index's key. Of several indexes, DynamoDB names the first in the alphabet.</summary>
+    /// <param name="old">Its values are no faults: one from before an index was added does not stop an update of others.</param>
+    private static (KeyFault Fault, string Index)? FindIndexKeyFault(Table table, Item item, Item? old = null)
     {
+        (KeyFault Fault, string Index)? first = null;
         foreach (TableIndex index in table.Indexes)
         {
-            if (index.Layout.Names.Contains(attribute) && index.Layout.FindFault(Item.Of(new NamedValue(attribute, value))) is { } fault)
-            {
-                throw ItemErrors.BadUpdatedIndexKey(fault, index.Name);
-            }
+            if (index.Layout.FindFault(item) is not { } fault || fault.Value.Equals(old?[fault.Attribute])) continue;
+            if (first is null || string.CompareOrdinal(index.Name, first.Value.Index) < 0) first = (fault, index.Name);
         }
+        return first;
     }
 
-    /// <summary>An update that creates nothing is still tried, since its paths may be invalid.</summary>
     private void ApplyUpdate()
     {
-        Item item = Updated(Write.OldItem ?? _itemOrKey);
-        if (Write.Stored is not null || Update.CreatesItem) Write.Put(item);
+        if (Write.Stored is not null || Update.CreatesItem) Write.Put(Updated(Write.OldItem ?? _itemOrKey));
     }
 
     private Item Updated(Item old)
@@ -127,14 +128,7 @@ internal sealed class ItemAction
         {
             if (item[action.Path.Attribute]?.Depth > Limits.MaxNestingLevels) throw ValueErrors.NestedTooDeeply();
         }
-        foreach (TableIndex index in Write.Table.Indexes)
-        {
-            // A bad value from before the index was added does not stop an update of other attributes.
-            if (index.Layout.FindFault(item) is { } fault && !fault.Value.Equals(old[fault.Attribute]))
-            {
-                throw ItemErrors.BadUpdatedIndexKey(fault, index.Name);
-            }
-        }
+        if (FindIndexKeyFault(Write.Table, item, old) is var (fault, index)) throw ItemErrors.BadUpdatedIndexKey(fault, index);
         return item;
     }
 }

@@ -50,6 +50,7 @@ internal sealed class LegacyClauses
         return new Clauses
         {
             AreLegacy = true,
+            HasLegacyKeyCondition = _keyConditions is not null,
             Projection = _attributesToGet is null ? null : CompileProjection(_attributesToGet),
             Update = _updates is null ? null : CompileUpdate(_updates),
             Condition = _conditions?.Count > 0 ? CompileConditions(_conditions, requiresAll: _connective != Connective.Or) : null,

@@ -35,7 +35,7 @@ internal sealed class ExpressionReader
     {
         (Source, _text, _substitutions) = (source, text, substitutions);
         if (text.Length == 0) throw ExpressionErrors.Empty(source);
-        if (Encoding.UTF8.GetByteCount(text) is > Limits.MaxExpressionBytes and int size) throw ExpressionErrors.TooLarge(source, size);
+        if (Encoding.UTF8.GetByteCount(text) > Limits.MaxExpressionBytes) throw ExpressionErrors.TooLarge(source);
         _current = Lexer.Next(text, 0);
     }
 
@@ -110,11 +110,17 @@ internal sealed class ExpressionReader
         string placeholder = Advance().ToString();
         AttributeValue? value = _substitutions.UseValue(placeholder);
         if (value is null) Note(FaultKind.Placeholder, ExpressionErrors.UndefinedValue(Source, placeholder));
+
+        // A condition may have been allowed a deeper value than can be stored.
+        bool isStored = Source == ClauseReader.UpdateExpression;
+        if (isStored && value?.Depth > Limits.MaxNestingLevels) throw ValueErrors.NestedTooDeeply();
         return new Constant(value ?? NullValue.Instance);
     }
 
     public void Note(FaultKind kind, ApiException fault)
     {
+        // A key condition is checked clause by clause, so there the earlier of these two wins.
+        if (kind == FaultKind.Operand && Source == ClauseReader.KeyConditionExpression) kind = FaultKind.Placeholder;
         if (_fault is null || kind < _fault.Value.Kind) _fault = (kind, fault);
     }
 

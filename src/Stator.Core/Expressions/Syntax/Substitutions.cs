@@ -17,9 +17,7 @@ internal sealed class Substitutions
     public Substitutions(Member body, bool takesValues)
     {
         _names = body[NamesParameter].Map(static (_, name) => name.Text());
-        _values = takesValues
-            ? body[ValuesParameter].Map(static (key, value) => value.Value(fault => ExpressionErrors.BadSubstitution(ValuesParameter, key, fault)))
-            : null;
+        _values = takesValues ? body[ValuesParameter].Map(ReadValue) : null;
         _used = HasNames || HasValues ? [] : null;
     }
 
@@ -32,7 +30,9 @@ internal sealed class Substitutions
 
     public void Validate()
     {
-        int size = ValueBytes + ValidateKeys(NamesParameter, '#', _names) + ValidateKeys(ValuesParameter, ':', _values);
+        int size = ValidateKeys(NamesParameter, '#', _names);
+        int valuesSize = ValidateKeys(ValuesParameter, ':', _values) + ValueBytes;
+        if (valuesSize > Limits.MaxSubstitutionBytes) throw ExpressionErrors.ValuesTooLarge();
         foreach ((string key, string? name) in _names ?? [])
         {
             if (string.IsNullOrEmpty(name)) throw ExpressionErrors.EmptyNameSubstituted(key);
@@ -40,7 +40,7 @@ internal sealed class Substitutions
             if (nameBytes > Limits.MaxAttributeNameBytes) throw ExpressionErrors.BadSubstitution(NamesParameter, key, ValueErrors.AttributeNameTooLong());
             size += nameBytes;
         }
-        if (size > Limits.MaxSubstitutionBytes) throw ExpressionErrors.SubstitutionsTooLarge();
+        if (size + valuesSize > Limits.MaxSubstitutionBytes) throw ExpressionErrors.SubstitutionsTooLarge();
     }
 
     public string? UseName(string placeholder) => Use(_names, placeholder);
@@ -55,6 +55,14 @@ internal sealed class Substitutions
             ? ExpressionErrors.UnusedSubstitutions(NamesParameter, names)
             : ExpressionErrors.UnusedSubstitutions(ValuesParameter, _values!.Keys.Except(_used!));
     }
+
+    /// <summary>Only the older validator says which placeholder has the bad value.</summary>
+    private static AttributeValue? ReadValue(string placeholder, Member value) => value.Faults.Rule.Validator == Validator.Current
+        ? value.Value(maxLevels: value.Faults.Rule.ConditionValueLevels)
+        : ReadValueNamingPlaceholder(placeholder, value);
+
+    private static AttributeValue? ReadValueNamingPlaceholder(string placeholder, Member value) =>
+        value.Value(fault => ExpressionErrors.BadSubstitution(ValuesParameter, placeholder, fault));
 
     /// <summary>Checks a map's placeholders, and returns their size.</summary>
     private static int ValidateKeys<T>(string parameter, char sigil, OrderedDictionary<string, T>? map)

@@ -19,22 +19,23 @@ internal sealed record ActionRequest(ActionKind Kind, string TableName, Item Ite
 
     public IEnumerable<string> Attributes => ItemOrKey.Names.Concat(Clauses.Attributes);
 
-    public static ActionRequest Read(Member action, ActionKind kind, ClauseReader clauses) => new(
-        kind,
-        action.RequiredTableName(),
-        ReadItemOrKey(action, kind),
-        ReadReturnsOldOnFailure(action),
-        clauses.Read(action));
-
-    public static Item ReadItemOrKey(Member action, ActionKind kind)
+    public static ActionRequest Read(Member action, ActionKind kind, string tableName, ClauseReader clauseReader)
     {
-        Item? itemOrKey = action[kind == ActionKind.Put ? "Item" : "Key"].Required().Item();
-        if (kind == ActionKind.Put && itemOrKey?.Size > Limits.MaxItemBytes) action.Faults.Add(ItemErrors.ItemTooLarge());
-        return itemOrKey!;
+        // A fault in an expression is reported before one in the key.
+        Clauses clauses = clauseReader.Read(action);
+        return new ActionRequest(kind, tableName, ReadItemOrKey(action, kind), ReadReturnsOldOnFailure(action), clauses);
     }
+
+    public static Item ReadItemOrKey(Member action, ActionKind kind) => action[kind == ActionKind.Put ? "Item" : "Key"].Required().Item()!;
 
     public static bool ReadReturnsOldOnFailure(Member action) =>
         action["ReturnValuesOnConditionCheckFailure"].Enum<ReturnOnFailure>() == ReturnOnFailure.AllOld;
+
+    /// <summary>A batch or transaction refuses an oversized item before it looks for the table. PutItem does so afterwards.</summary>
+    public void CheckItemSize(RequestFaults faults)
+    {
+        if (Kind == ActionKind.Put && !faults.Any && ItemOrKey.Size > Limits.MaxItemBytes) faults.Add(ItemErrors.ItemTooLarge());
+    }
 
     public IEnumerable<Item>? KeysIn(KeyLayout layout) => [ItemOrKey];
 

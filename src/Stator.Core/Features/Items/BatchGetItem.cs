@@ -28,12 +28,16 @@ internal sealed class BatchGetItem(Catalog catalog, ItemReader reader, AccessGat
         public IEnumerable<Item>? KeysIn(KeyLayout layout) => Keys;
     }
 
+    public override ValidationRule Validation => ValidationRule.Current;
+
     protected override AdmissionNeeds Needs => new(GathersItems: true);
 
     protected override Request Read(Member body)
     {
-        IReadOnlyList<TableReads> tables = BatchRules.ReadTables(body, Name, Limits.MaxBatchGetKeys, ReadTable).Values;
-        if (tables.Sum(table => table.Keys.Count) > Limits.MaxBatchGetKeys) body.Faults.Add(ItemErrors.BatchTooLarge(Name));
+        Member requestItems = body[BatchRules.RequestItems];
+        IReadOnlyList<TableReads> tables = requestItems.Map(ReadTable, 1, Limits.MaxBatchGetKeys)?.Values ?? throw ItemErrors.BatchEmpty(Name);
+        if (BatchRules.ViolationInNames(requestItems, tables.Select(table => table.Name)) is { } violation) body.Faults.AddViolation(violation);
+        if (!body.Faults.Any && FaultAcross(tables) is { } fault) body.Faults.Add(fault);
         return new Request(tables, ConsumedCapacity.ReadDetail(body));
     }
 
@@ -49,6 +53,8 @@ internal sealed class BatchGetItem(Catalog catalog, ItemReader reader, AccessGat
             table.RequireScalarKeys(asked.Clauses.EnteredAttributes);
             reads.AddRange(asked.Keys.Select(key => new KeyRead(asked, key, new ItemAddress(table, table.StoreKeyOf(key)))));
         }
+
+        // A table may be there twice, by its name and by its ARN.
         if (BatchRules.HasDuplicates(reads.Select(read => read.Address.Key))) throw ItemErrors.DuplicateKeys();
 
         ApiException?[] throttles = [.. reads.Select(read => gate.Throttle(read.Access))];
@@ -70,24 +76,24 @@ internal sealed class BatchGetItem(Catalog catalog, ItemReader reader, AccessGat
         capacity.WriteTo(call.Response);
     }
 
-    private static TableReads ReadTable(string name, Member table)
-    {
-        // DynamoDB names this member in its own way, and echoes no value.
-        Member keys = table["Keys"].Required();
-        string? violated = keys.ListLength() switch
-        {
-            0 => Constraints.MinLength(1),
-            > Limits.MaxBatchGetKeys => Constraints.MaxLength(Limits.MaxBatchGetKeys),
-            _ => null,
-        };
-        if (violated is not null) table.Faults.AddViolation(Constraints.ViolationWithoutValue($"{BatchRules.RequestItems}.{name}.member.Keys", violated));
+    private static TableReads ReadTable(string name, Member table) => new(
+        name,
+        table["Keys"].Required().List(key => key.Required().Item()!, 1, Limits.MaxBatchGetKeys) ?? [],
+        table["ConsistentRead"].Boolean() ?? false,
+        ClauseReader.Get.Read(table),
+        [.. OptionNames.Where(option => table[option].IsPresent).Select(option => (option, table[option].RawJson().ToArray()))]);
 
-        return new TableReads(
-            name,
-            (violated is null ? keys.List(key => key.Required().Item()!) : null) ?? [],
-            table["ConsistentRead"].Boolean() ?? false,
-            ClauseReader.Get.Read(table),
-            [.. OptionNames.Where(option => table[option].IsPresent).Select(option => (option, table[option].RawJson().ToArray()))]);
+    /// <summary>What is wrong with the request as a whole, once each table's part is known to be well formed.</summary>
+    private ApiException? FaultAcross(IReadOnlyList<TableReads> tables)
+    {
+        if (tables.Sum(table => table.Keys.Count) > Limits.MaxBatchGetKeys) return ItemErrors.BatchTooLarge(Name);
+        if (tables.Any(table => table.Keys.Distinct().Count() < table.Keys.Count)) return ItemErrors.DuplicateKeys();
+
+        bool hasLegacy = tables.Any(table => table.Clauses.AreLegacy);
+        bool hasExpression = tables.Any(table => table.Clauses is { AreLegacy: false, Projection: not null });
+        return hasLegacy && hasExpression
+            ? ExpressionErrors.MixedWithLegacy([LegacyClauses.AttributesToGet], [ClauseReader.ProjectionExpression])
+            : null;
     }
 
     private static void WriteItems(Utf8JsonWriter writer, List<KeyRead> reads)

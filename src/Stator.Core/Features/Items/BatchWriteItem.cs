@@ -17,7 +17,15 @@ internal sealed class BatchWriteItem(Catalog catalog, WritePath writes, AccessGa
 
     protected override Request Read(Member body)
     {
-        OrderedDictionary<string, List<ActionRequest>> tables = BatchRules.ReadTables(body, Name, Limits.MaxBatchWrites, ReadTable);
+        Member requestItems = body[BatchRules.RequestItems];
+        OrderedDictionary<string, List<ActionRequest>>? tables = requestItems.Map(ReadTable, max: Limits.MaxBatchWrites);
+        if (tables is null || (tables.Count == 0 && !body.Faults.Any)) throw ItemErrors.BatchEmpty(Name);
+
+        // This is not listed with the other violations, so any of them hides it.
+        if (BatchRules.ViolationInNames(requestItems, tables.Keys) is { } violation)
+        {
+            body.Faults.Add(RequestErrors.ConstraintsViolated([violation]));
+        }
         List<ActionRequest> actions = [.. tables.Values.SelectMany(table => table)];
         if (actions.Count > Limits.MaxBatchWrites) body.Faults.Add(ItemErrors.BatchTooLarge(Name));
         return new Request(actions, ConsumedCapacity.ReadDetail(body), CollectionMetrics.ReadWanted(body));
@@ -29,7 +37,14 @@ internal sealed class BatchWriteItem(Catalog catalog, WritePath writes, AccessGa
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
         List<(string TableName, ItemAction Action)> actions = [];
-        foreach (ActionRequest asked in request.Actions) actions.Add((asked.TableName, asked.On(await catalog.CachedOpenTableAsync(call, asked.TableName))));
+        foreach (ActionRequest asked in request.Actions)
+        {
+            Table table = await catalog.CachedOpenTableAsync(call, asked.TableName);
+
+            // Unlike PutItem, a batch does not say which part of a put's key is missing or of the wrong type.
+            if (!table.Layout.Matches(asked.ItemOrKey.Only(table.Layout.Names))) throw ItemErrors.KeyMismatch();
+            actions.Add((asked.TableName, asked.On(table)));
+        }
         if (BatchRules.HasDuplicates(actions.Select(entry => entry.Action.Write.Key))) throw ItemErrors.DuplicateKeys();
 
         ApiException?[] throttles = [.. actions.Select(entry => gate.Throttle(entry.Action.Access))];
@@ -59,7 +74,9 @@ internal sealed class BatchWriteItem(Catalog catalog, WritePath writes, AccessGa
         if (put.IsPresent == delete.IsPresent) request.Faults.Add(ItemErrors.WriteRequestNeedsOneAction());
         (ActionKind kind, Member action) = put.IsPresent ? (ActionKind.Put, put) : (ActionKind.Delete, delete);
         Item itemOrKey = action.IsPresent ? ActionRequest.ReadItemOrKey(action, kind) : Item.Empty;
-        return new ActionRequest(kind, tableName, itemOrKey, ReturnsOldOnFailure: false, Clauses.None);
+        ActionRequest read = new(kind, tableName, itemOrKey, ReturnsOldOnFailure: false, Clauses.None);
+        read.CheckItemSize(request.Faults);
+        return read;
     }
 
     private static void WriteUnprocessed(Utf8JsonWriter writer, IEnumerable<ActionRequest> actions)

@@ -18,6 +18,8 @@ internal sealed class GetItem(Catalog catalog, ItemReader reader, AccessGate gat
         public IEnumerable<Item>? KeysIn(KeyLayout layout) => [Key];
     }
 
+    public override ValidationRule Validation => ValidationRule.Current;
+
     protected override Request Read(Member body) => new(
         body.RequiredTableName(),
         body["Key"].Required().Item()!,

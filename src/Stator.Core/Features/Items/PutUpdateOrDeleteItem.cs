@@ -14,18 +14,19 @@ internal sealed class PutUpdateOrDeleteItem(ActionKind kind, Catalog catalog, Ac
 {
     internal sealed record Request(ActionRequest Action, ReturnValues Returns, CapacityDetail Capacity, bool ReturnsMetrics);
 
+    public override ValidationRule Validation { get; } = WriteValidation.RuleFor(kind);
+
     protected override Request Read(Member body)
     {
-        Request request = new(
-            ActionRequest.Read(body, kind, kind == ActionKind.Update ? ClauseReader.Update : ClauseReader.PutOrDelete),
-            body["ReturnValues"].Enum<ReturnValues>() ?? ReturnValues.None,
-            ConsumedCapacity.ReadDetail(body),
-            CollectionMetrics.ReadWanted(body));
-        if (kind != ActionKind.Update && request.Returns is not (ReturnValues.None or ReturnValues.AllOld))
+        string tableName = body.RequiredTableName();
+        ReturnValues returns = body["ReturnValues"].Enum<ReturnValues>() ?? ReturnValues.None;
+        if (kind != ActionKind.Update && returns is not (ReturnValues.None or ReturnValues.AllOld))
         {
             body.Faults.Add(ItemErrors.ReturnValuesNotAllowed());
         }
-        return request;
+        ClauseReader clauses = kind == ActionKind.Update ? ClauseReader.Update : ClauseReader.PutOrDelete;
+        ActionRequest action = ActionRequest.Read(body, kind, tableName, clauses);
+        return new Request(action, returns, ConsumedCapacity.ReadDetail(body), CollectionMetrics.ReadWanted(body));
     }
 
     protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) =>

@@ -17,7 +17,8 @@ internal sealed class KeyCondition
     {
         foreach (Condition test in Junction.Conjuncts(condition))
         {
-            (DocumentPath path, Term term) = TermOf(test) ?? throw (isLegacy ? QueryErrors.NotIndexable() : QueryErrors.OperatorNotForKeys(NameOf(test)));
+            (DocumentPath path, Term term) = TermOf(test)
+                ?? throw (isLegacy ? QueryErrors.NotIndexable() : QueryErrors.OperatorNotForKeys());
             if (!path.IsTopLevel) throw QueryErrors.NestedAttribute();
             if (!_terms.TryAdd(path.Attribute, term)) throw QueryErrors.SeveralConditionsOnKey();
         }
@@ -28,8 +29,17 @@ internal sealed class KeyCondition
     public KeySelection Select(KeyLayout layout)
     {
         KeyDefinition key = layout.Key;
-        if (_terms.Count == 0 || _terms.Count > Math.Max(2, key.Attributes.Length)) throw QueryErrors.WrongConditionCount();
-        if (key.Partition.FirstOrDefault(attribute => !_terms.ContainsKey(attribute.Name)) is { } missed) throw QueryErrors.KeyElementMissed(missed.Name);
+        if (_terms.Count == 0) throw QueryErrors.NoConditions();
+        if (_terms.Count > Math.Max(2, key.Attributes.Length)) throw QueryErrors.TooManyConditions(_terms.Count, key.Attributes.Length);
+        if (key.Partition.Length > 1 && WithoutEquality(key.Partition) is [_, ..] lacking)
+        {
+            throw QueryErrors.PartitionEqualitiesRequired(lacking);
+        }
+        if (key.Partition.FirstOrDefault(attribute => !_terms.ContainsKey(attribute.Name)) is { } missed)
+        {
+            throw QueryErrors.KeyElementMissed(missed.Name);
+        }
+        if (key.Sort.Length > 1) RequireEqualitiesBeforeLastTest(key);
 
         // The tests must be on the key's first attributes, with no gap, and all but the last must be equalities.
         Item equal = Item.Empty;
@@ -40,14 +50,25 @@ internal sealed class KeyCondition
             KeyAttribute attribute = layout.Attributes[position];
             Term term = _terms.GetValueOrDefault(attribute.Name) ?? throw QueryErrors.KeyElementMissed(attribute.Name);
             foreach (AttributeValue value in term.Values) Validate(layout, attribute, value);
-            if (term.Test is Comparison { Comparator: Comparator.Equal }) equal = equal.With(attribute.Name, term.Values[0]);
+            if (term.IsEquality) equal = equal.With(attribute.Name, term.Values[0]);
             else ranged = position >= key.Partition.Length ? term : throw QueryErrors.KeyConditionNotSupported();
         }
 
         KeyRange whole = KeyRange.StartingWith(layout.Encode(equal, equal.Count));
         KeyRange partition = equal.Count == key.Partition.Length ? whole : KeyRange.StartingWith(layout.Encode(equal, key.Partition.Length));
-        return new KeySelection(ranged is null ? whole : Narrow(whole, ranged), partition, equal);
+        KeySelection selection = new(whole, partition, equal);
+        if (ranged is not null) return Narrow(selection, ranged);
+        return equal.Count == key.Attributes.Length ? selection with { Lowest = whole.Start, Highest = whole.Start } : selection;
     }
+
+    private void RequireEqualitiesBeforeLastTest(KeyDefinition key)
+    {
+        int last = Array.FindLastIndex([.. key.Sort], attribute => _terms.ContainsKey(attribute.Name));
+        if (WithoutEquality(key.Sort.Take(last)) is [_, ..] lacking) throw QueryErrors.SortEqualitiesRequired(lacking, key.Sort[last].Name);
+    }
+
+    private string[] WithoutEquality(IEnumerable<KeyAttribute> attributes) =>
+        [.. attributes.Select(attribute => attribute.Name).Where(name => _terms.GetValueOrDefault(name) is not { IsEquality: true })];
 
     private static void Validate(KeyLayout layout, KeyAttribute attribute, AttributeValue value)
     {
@@ -55,19 +76,23 @@ internal sealed class KeyCondition
         throw fault.HasWrongType ? QueryErrors.ConditionTypeMismatch() : ItemErrors.BadKey(fault);
     }
 
-    /// <param name="whole">The keys that start with the equal attributes. Its start is that prefix.</param>
-    private static KeyRange Narrow(KeyRange whole, Term term)
+    /// <param name="whole">The keys that start with the equal attributes. Its range starts at that prefix.</param>
+    private static KeySelection Narrow(KeySelection whole, Term term)
     {
-        byte[] KeyAt(int value) => [.. whole.Start, .. KeyCodec.Part((ScalarValue)term.Values[value])];
-        byte[] KeyAfter(int value) => KeyRange.StartingWith(KeyAt(value)).End;
+        byte[] KeyOf(AttributeValue value) => [.. whole.Range.Start, .. KeyCodec.Part((ScalarValue)value)];
+
+        // Only BETWEEN has two values. For the other tests these are one key.
+        (byte[] low, byte[] high) = (KeyOf(term.Values[0]), KeyOf(term.Values[^1]));
+        byte[] afterHigh = KeyRange.StartingWith(high).End;
+        KeyRange range = whole.Range;
         return term.Test switch
         {
-            BeginsWith => KeyRange.StartingWith(KeyAt(0)[..^KeyCodec.Terminator.Length]),
-            Comparison { Comparator: Comparator.Less } => whole with { End = KeyAt(0) },
-            Comparison { Comparator: Comparator.LessOrEqual } => whole with { End = KeyAfter(0) },
-            Comparison { Comparator: Comparator.Greater } => whole with { Start = KeyAfter(0) },
-            Comparison { Comparator: Comparator.GreaterOrEqual } => whole with { Start = KeyAt(0) },
-            _ => new KeyRange(KeyAt(0), KeyAfter(1)),
+            BeginsWith => whole with { Range = KeyRange.StartingWith(low[..^KeyCodec.Terminator.Length]), Lowest = low },
+            Comparison { Comparator: Comparator.Less } => whole with { Range = range with { End = high } },
+            Comparison { Comparator: Comparator.LessOrEqual } => whole with { Range = range with { End = afterHigh }, Highest = high },
+            Comparison { Comparator: Comparator.Greater } => whole with { Range = range with { Start = afterHigh } },
+            Comparison { Comparator: Comparator.GreaterOrEqual } => whole with { Range = range with { Start = low }, Lowest = low },
+            _ => whole with { Range = new KeyRange(low, afterHigh), Lowest = low, Highest = high },
         };
     }
 
@@ -86,27 +111,28 @@ internal sealed class KeyCondition
         if (Array.Exists(operands, operand => operand is not (DocumentPath or Constant))) throw QueryErrors.NestedOperation();
         int paths = operands.Count(operand => operand is DocumentPath);
         if (paths != 1) throw paths == 0 ? QueryErrors.NoAttributeInCondition() : QueryErrors.SeveralAttributesInCondition();
-        DocumentPath path = operands[0] as DocumentPath ?? throw QueryErrors.KeyNotFirstOperand(NameOf(test));
+        DocumentPath path = operands[0] as DocumentPath
+            ?? throw QueryErrors.KeyNotFirstOperand(test is Between ? "BETWEEN" : Functions.BeginsWith);
         return (path, new Term(test, Array.ConvertAll(operands[1..], operand => ((Constant)operand).Value)));
     }
 
-    private static string NameOf(Condition test) => test switch
+    private sealed record Term(Condition Test, AttributeValue[] Values)
     {
-        Junction => "OR",
-        Negation => "NOT",
-        IsIn => "IN",
-        Between => "BETWEEN",
-        BeginsWith => Functions.BeginsWith,
-        Contains => Functions.Contains,
-        HasType => Functions.AttributeType,
-        Exists exists => exists.Expected ? Functions.AttributeExists : Functions.AttributeNotExists,
-        _ => "<>",
-    };
-
-    private sealed record Term(Condition Test, AttributeValue[] Values);
+        public bool IsEquality => Test is Comparison { Comparator: Comparator.Equal };
+    }
 }
 
 /// <param name="Range">The keys that meet the condition.</param>
 /// <param name="Partition">All keys of the partition that they are in.</param>
 /// <param name="Key">The attributes that the condition fixes, the partition key among them.</param>
-internal sealed record KeySelection(KeyRange Range, KeyRange Partition, Item Key);
+internal sealed record KeySelection(KeyRange Range, KeyRange Partition, Item Key)
+{
+    /// <summary>The range's first possible key, if the condition names it.</summary>
+    public byte[]? Lowest { get; init; }
+
+    /// <summary>The range's last possible key, if the condition names it.</summary>
+    public byte[]? Highest { get; init; }
+
+    /// <summary>In a table, the key that nothing can follow in this direction. An index may have many entries with that key.</summary>
+    public byte[]? FarBound(ScanDirection direction) => direction == ScanDirection.Forward ? Highest : Lowest;
+}

@@ -21,6 +21,7 @@ internal sealed class Page
     {
         (_plan, _items) = (plan, items);
         _filteredAttributes = plan.Filter is null ? null : DocumentPath.AttributesOf(plan.Filter.Paths);
+        if (plan.Index is { } index) _filteredAttributes?.RemoveWhere(attribute => !index.Projects(attribute));
     }
 
     public int Count { get; private set; }
@@ -30,7 +31,7 @@ internal sealed class Page
     /// <summary>What counts toward the page's size limit.</summary>
     public long Bytes => _bytesRead + _bytesFetched;
 
-    /// <summary>The key to go on from. As in DynamoDB it is set whenever the page filled, even if no item follows.</summary>
+    /// <summary>The key to go on from. As in DynamoDB it is set whenever the page filled before the final key, even if no item follows.</summary>
     public Item? LastKey { get; private set; }
 
     public ConsumedCapacity Capacity
@@ -57,7 +58,7 @@ internal sealed class Page
     {
         ItemRecord record = new(value);
         Offer(record);
-        return CountAndContinue(record);
+        return CountAndContinue(key, record);
     }
 
     private async ValueTask ReadThroughIndexAsync(IStore store)
@@ -75,7 +76,7 @@ internal sealed class Page
                 {
                     Offer(new ItemRecord(item));
                 }
-                if (!CountAndContinue(new ItemRecord(entry.Value))) return;
+                if (!CountAndContinue(entry.Key, new ItemRecord(entry.Value))) return;
             }
             rest = rest.After(entries[^1].Key, _plan.Direction);
         }
@@ -91,11 +92,11 @@ internal sealed class Page
     }
 
     /// <summary>The item that takes the page to its size limit is still part of it.</summary>
-    private bool CountAndContinue(ItemRecord record)
+    private bool CountAndContinue(ReadOnlySpan<byte> key, ItemRecord record)
     {
         _bytesRead += record.Size;
         if (++ScannedCount < _plan.Limit && Bytes < _plan.MaxBytes) return true;
-        LastKey = record.ToItem(_plan.Layout.Names);
+        if (!key.SequenceEqual(_plan.FinalKey)) LastKey = record.ToItem(_plan.Layout.Names);
         return false;
     }
 }

@@ -13,6 +13,9 @@ internal sealed record PagePlan(Table Table, TableIndex? Index)
 
     public KeyRange Range { get; init; }
 
+    /// <summary>The last key that the range can hold, if known. A page that ends on it gives no key to go on from.</summary>
+    public byte[]? FinalKey { get; init; }
+
     public ScanDirection Direction { get; init; }
 
     /// <summary>The most items to look at, whether or not they pass the filter.</summary>
@@ -21,6 +24,7 @@ internal sealed record PagePlan(Table Table, TableIndex? Index)
     /// <summary>The size at which the page is full.</summary>
     public long MaxBytes { get; init; } = Limits.MaxPageBytes;
 
+    /// <summary>Sees only what the index projects, even where the item is fetched from the table.</summary>
     public Condition? Filter { get; init; }
 
     /// <summary>Makes the item to return from the one that was read. Null returns it as it is.</summary>
@@ -39,10 +43,12 @@ internal sealed record PagePlan(Table Table, TableIndex? Index)
 
     /// <summary>The store key for an <c>ExclusiveStartKey</c>.</summary>
     /// <exception cref="ApiException">It is not a key of the table or index.</exception>
-    public byte[] StoreKeyOfStart(Item startKey)
-    {
-        if (!Layout.Matches(startKey)) throw QueryErrors.BadStartKey(ItemErrors.KeyMismatch());
-        KeyFault? fault = Layout.FindFault(startKey) ?? Table.Layout.FindFault(startKey);
-        return fault is null ? Layout.Encode(startKey) : throw QueryErrors.BadStartKey(ItemErrors.BadKey(fault));
-    }
+    public byte[] StoreKeyOfStart(Item startKey) =>
+        FaultInStart(startKey) is { } fault ? throw ItemErrors.BadKey(fault) : Layout.Encode(startKey);
+
+    /// <summary>A value in an <c>ExclusiveStartKey</c> that is empty or too large.</summary>
+    /// <exception cref="ApiException">It does not have the key's attributes and types.</exception>
+    public KeyFault? FaultInStart(Item startKey) => Layout.Matches(startKey)
+        ? Layout.FindFault(startKey) ?? Table.Layout.FindFault(startKey)
+        : throw QueryErrors.BadStartKey();
 }

@@ -20,6 +20,16 @@ internal enum Selection
 internal sealed record PageRequest(
     string TableName, string? IndexName, CapacityDetail Capacity, Selection? Select, bool IsConsistent, Item? StartKey, Clauses Clauses)
 {
+    public static readonly ValidationRule Validation = ValidationRule.Current with
+    {
+        ReportedAlone = ["TableName", LegacyClauses.ConditionalOperator],
+        OwnTexts = new()
+        {
+            [LegacyClauses.ConditionalOperator] = violation =>
+                Constraints.Violation(violation.Value, "conditionalOperator", Constraints.OneOf(["AND", "OR"])),
+        },
+    };
+
     public static PageRequest Read(Member body, ClauseReader clauses)
     {
         PageRequest request = new(
@@ -28,7 +38,7 @@ internal sealed record PageRequest(
             ConsumedCapacity.ReadDetail(body),
             body["Select"].Enum<Selection>(),
             body["ConsistentRead"].Boolean() ?? false,
-            body["ExclusiveStartKey"].Item(QueryErrors.BadStartKey),
+            body["ExclusiveStartKey"].Item(),
             clauses.Read(body));
         if (request.FaultInSelection() is { } fault) body.Faults.Add(fault);
         return request;
@@ -40,6 +50,7 @@ internal sealed record PageRequest(
     {
         TableIndex? index = IndexName is null ? null : table.ReadableIndex(IndexName);
         table.RequireScalarKeys(Clauses.EnteredAttributes);
+        if (Clauses.EnteredByFilter.Find(table.Layout.Names.Contains) is { } key) throw ExpressionErrors.PathEntersKey(key, isIndexKey: false);
         PagePlan plan = new(table, index)
         {
             Filter = Clauses.Condition,
@@ -58,9 +69,7 @@ internal sealed record PageRequest(
             return unprojected.Length == 0 ? plan : throw QueryErrors.AttributesNotProjected(index.Name, unprojected);
         }
 
-        if (Select == Selection.AllAttributes || unprojected.Length > 0) return plan with { FetchesFromTable = true };
-        // A filter may need the whole item although the answer is to have only what the index projects.
-        return Unprojected(index, plan.Filter?.Paths).Length == 0 ? plan : plan with { FetchesFromTable = true, Shape = plan.Shape ?? index.Project };
+        return plan with { FetchesFromTable = Select == Selection.AllAttributes || unprojected.Length > 0 };
     }
 
     public static string[] Unprojected(TableIndex index, IEnumerable<DocumentPath>? paths) =>

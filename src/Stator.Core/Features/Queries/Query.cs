@@ -18,15 +18,15 @@ internal sealed class Query(Catalog catalog, IStore store, AccessGate gate)
         public IEnumerable<Item>? KeysIn(KeyLayout layout) => [KeyCondition.Select(layout).Key];
     }
 
+    public override ValidationRule Validation => PageRequest.Validation;
+
     protected override Request Read(Member body)
     {
         PageRequest page = PageRequest.Read(body, ClauseReader.Query);
-        int limit = body["Limit"].Integer() ?? int.MaxValue;
-        // Unlike Scan, Query reports this in the newer form.
-        if (limit < 1) body.Faults.AddViolation(Constraints.ViolationWithoutValue("Limit", Constraints.MinValue(1)));
+        int limit = body["Limit"].Integer(min: 1) ?? int.MaxValue;
         return new Request(
             page,
-            body.Faults.Checked(() => new KeyCondition(page.Clauses.KeyCondition ?? throw QueryErrors.KeyConditionRequired(), page.Clauses.AreLegacy))!,
+            body.Faults.Checked(() => KeyConditionOf(page.Clauses))!,
             body["ScanIndexForward"].Boolean() == false ? ScanDirection.Backward : ScanDirection.Forward,
             limit);
     }
@@ -40,13 +40,27 @@ internal sealed class Query(Catalog catalog, IStore store, AccessGate gate)
         byte[]? start = request.Page.StartKey is { } startKey ? plan.StoreKeyOfStart(startKey) : null;
         KeySelection keys = request.KeyCondition.Select(plan.Layout);
         if (plan.Filter is not null) ValidateFilter(plan, request.Page.Clauses.AreLegacy);
-        if (start is not null && !keys.Range.Contains(start))
+        plan = plan with
         {
-            throw keys.Partition.Contains(start) ? QueryErrors.StartKeyOutsideRange() : QueryErrors.StartKeyOutsideQuery();
-        }
+            Range = start is null ? keys.Range : keys.Range.After(start, request.Direction),
+            FinalKey = plan.Index is null ? keys.FarBound(request.Direction) : null,
+            Direction = request.Direction,
+            Limit = request.Limit,
+        };
+        if (start is not null) ValidateStart(start, keys, plan);
+        await request.Page.AnswerAsync(call, plan, keys.Key, store, gate);
+    }
 
-        KeyRange range = start is null ? keys.Range : keys.Range.After(start, request.Direction);
-        await request.Page.AnswerAsync(call, plan with { Range = range, Direction = request.Direction, Limit = request.Limit }, keys.Key, store, gate);
+    private static KeyCondition KeyConditionOf(Clauses clauses) =>
+        new(clauses.KeyCondition ?? throw QueryErrors.KeyConditionRequired(), clauses.HasLegacyKeyCondition);
+
+    /// <summary>No page gives the final key to go on from, and so it is refused as a start.</summary>
+    private static void ValidateStart(byte[] start, KeySelection keys, PagePlan plan)
+    {
+        if (!keys.Partition.Contains(start)) throw QueryErrors.StartKeyOutsideQuery();
+        if (!keys.Range.Contains(start)) throw QueryErrors.StartKeyOutsideRange();
+        if (!start.AsSpan().SequenceEqual(plan.FinalKey)) return;
+        throw plan.Layout.Matches(keys.Key) ? QueryErrors.StartKeyOnOnlyItem() : QueryErrors.StartKeyOutsideRange();
     }
 
     private static void ValidateFilter(PagePlan plan, bool isLegacy)
@@ -55,7 +69,7 @@ internal sealed class Query(Catalog catalog, IStore store, AccessGate gate)
         {
             if (plan.Layout.Key.Attributes.Any(key => key.Name == path.Attribute)) throw QueryErrors.FilterOnKey(isLegacy, path.Attribute);
         }
-        if (plan.Index is { Kind.IsInItemCollection: false } index && PageRequest.Unprojected(index, plan.Filter.Paths) is [_, ..] unprojected)
+        if (plan.Index is { } index && PageRequest.Unprojected(index, plan.Filter.Paths) is [_, ..] unprojected)
         {
             throw QueryErrors.FilterAttributesNotProjected(index.Name, unprojected);
         }

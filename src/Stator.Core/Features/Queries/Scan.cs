@@ -18,6 +18,8 @@ internal sealed class Scan(Catalog catalog, IStore store, AccessGate gate)
         public IEnumerable<Item>? KeysIn(KeyLayout layout) => null;
     }
 
+    public override ValidationRule Validation => PageRequest.Validation;
+
     protected override Request Read(Member body)
     {
         PageRequest page = PageRequest.Read(body, ClauseReader.Scan);
@@ -26,7 +28,7 @@ internal sealed class Scan(Catalog catalog, IStore store, AccessGate gate)
         int? segment = body["Segment"].Integer(0, Limits.MaxScanSegments - 1);
         if (segment is not null && total is null) body.Faults.Add(QueryErrors.TotalSegmentsRequired());
         if (segment is null && total is not null) body.Faults.Add(QueryErrors.SegmentRequired());
-        if (segment >= total) body.Faults.Add(QueryErrors.SegmentOutOfRange(segment.Value, total.Value));
+        if (segment >= total) body.Faults.Add(QueryErrors.SegmentOutOfRange());
         return new Request(page, limit, segment ?? 0, total ?? 1);
     }
 
@@ -39,6 +41,11 @@ internal sealed class Scan(Catalog catalog, IStore store, AccessGate gate)
         KeyRange range = KeyRange.Segment(plan.Layout.Space, request.Segment, request.TotalSegments);
         if (request.Page.StartKey is { } startKey)
         {
+            // Where the table has an index, DynamoDB blames it for an empty value, even for one in the table's own key.
+            if (plan.FaultInStart(startKey) is { IsEmpty: true } fault && (plan.Index ?? plan.Table.Indexes.FirstOrDefault()) is { } index)
+            {
+                throw ItemErrors.BadIndexKey(fault, index.Name);
+            }
             byte[] start = plan.StoreKeyOfStart(startKey);
             range = range.Contains(start) ? range.After(start) : throw QueryErrors.StartKeyOutsideSegment(request.TotalSegments, request.Segment);
         }

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Tables;
@@ -5,6 +6,7 @@ using Stator.Expressions;
 using Stator.Features.Items;
 using Stator.Model;
 using Stator.Protocol;
+using Stator.Storage;
 
 namespace Stator.Features.Transactions;
 
@@ -21,6 +23,8 @@ internal sealed class TransactGetItems(Catalog catalog, TransactionReader reader
 
         public IEnumerable<Item>? KeysIn(KeyLayout layout) => [Key];
     }
+
+    public override ValidationRule Validation { get; } = ValidationRule.Current with { ReportedAlone = [] };
 
     protected override AdmissionNeeds Needs => new(GathersItems: true);
 
@@ -47,10 +51,22 @@ internal sealed class TransactGetItems(Catalog catalog, TransactionReader reader
         call.Response.WriteStructures("Responses", request.Gets.Zip(reads), answer =>
         {
             (Get get, TransactionRead read) = answer;
-            call.Response.WriteItemMember(read.Record, get.Clauses.Projection);
+            WriteItem(call.Response, read.Record, get.Clauses.Projection);
             capacity.Add(get.TableName, read.Cost);
         });
         capacity.WriteTo(call.Response);
+    }
+
+    /// <summary>Unlike GetItem, this leaves out an item of which the projection matches nothing.</summary>
+    private static void WriteItem(Utf8JsonWriter writer, byte[]? record, Projection? projection)
+    {
+        if (record is null || projection is null)
+        {
+            writer.WriteItemMember(record, projection: null);
+            return;
+        }
+        Item projected = projection.Apply(new ItemRecord(record).ToItem(projection.Attributes));
+        if (projected.Count > 0) writer.WriteItem("Item", projected);
     }
 
     private static Get ReadGet(Member get) => new(get.RequiredTableName(), get["Key"].Required().Item()!, GetClauses.Read(get));

@@ -21,13 +21,13 @@ internal sealed class TransactWriteItems(Catalog catalog, TransactionWriter writ
 
     internal sealed record Request(List<ActionRequest> Actions, CapacityDetail Capacity, bool ReturnsMetrics, RequestToken? Token);
 
+    public override ValidationRule Validation { get; } = ValidationRule.Current with { ReportedAlone = ["ClientRequestToken"] };
+
     protected override Request Read(Member body)
     {
         List<ActionRequest> actions = body["TransactItems"].Required().List(ReadAction, 1, Limits.MaxTransactionActions)!;
-        if (!body.Faults.Any && actions.Sum(action => action.ItemOrKey.Size + action.Clauses.ValueBytes) > Limits.MaxTransactionBytes)
-        {
-            body.Faults.Add(TransactionErrors.TooLarge());
-        }
+        int bytes = body.Faults.Any ? 0 : actions.Sum(action => action.ItemOrKey.Size + action.Clauses.ValueBytes);
+        if (bytes > Limits.MaxTransactionBytes) body.Faults.Add(TransactionErrors.PayloadTooLarge(bytes));
         return new Request(actions, ConsumedCapacity.ReadDetail(body), CollectionMetrics.ReadWanted(body), RequestToken.Read(body));
     }
 
@@ -59,9 +59,11 @@ internal sealed class TransactWriteItems(Catalog catalog, TransactionWriter writ
             if (found is not null) item.Faults.Add(TransactionErrors.NeedsOneAction());
             if (kind == ActionKind.Update) action[ClauseReader.UpdateExpression].Required();
             if (kind == ActionKind.ConditionCheck) action[ClauseReader.ConditionExpression].Required();
-            found = ActionRequest.Read(action, kind, kind == ActionKind.Update ? UpdateClauses : ConditionClauses);
+            ClauseReader clauses = kind == ActionKind.Update ? UpdateClauses : ConditionClauses;
+            found = ActionRequest.Read(action, kind, action.RequiredTableName(), clauses);
+            found.CheckItemSize(item.Faults);
         }
-        if (found is null) item.Faults.Add(TransactionErrors.NeedsOneAction());
+        if (found is null) item.Faults.AddViolation(TransactionErrors.NoAction());
         return found!;
     }
 }

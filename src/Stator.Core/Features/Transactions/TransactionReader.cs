@@ -20,7 +20,7 @@ internal sealed class TransactionReader(ItemReader reader, AccessGate gate)
         TransactionSteps.RequireUnthrottled(gate, accesses);
 
         byte[]?[] records = await reader.ReadAsync(addresses);
-        if (records.Sum(ItemRecord.SizeOf) > Limits.MaxTransactionBytes) throw TransactionErrors.TooLarge();
+        if (records.Sum(ItemRecord.SizeOf) > Limits.MaxTransactionBytes) throw TransactionErrors.ResponseTooLarge();
         return [.. records.Select((record, i) => new TransactionRead(record, gate.Served(accesses[i], CostOf(record))))];
     }
 

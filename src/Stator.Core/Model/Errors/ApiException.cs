@@ -28,6 +28,9 @@ internal sealed class ApiException(string prefix, string code, string message) :
     /// <summary>Whether the error fails a transaction as a whole, where another would cancel it with a reason for one action.</summary>
     public bool IsAboutRequest { get; private set; }
 
+    /// <summary>Whether the error is in the shape of a value, which the current validator cannot read and leaves to the older.</summary>
+    public bool IsMalformedValue { get; private init; }
+
     public ApiException AboutRequest()
     {
         IsAboutRequest = true;
@@ -37,6 +40,8 @@ internal sealed class ApiException(string prefix, string code, string message) :
     public static ApiException DynamoDb(string code, string message) => new(DynamoDbPrefix, code, message);
 
     public static ApiException Validation(string message) => new(ValidationPrefix, ValidationCode, message);
+
+    public static ApiException MalformedValue(string message) => new(ValidationPrefix, ValidationCode, message) { IsMalformedValue = true };
 
     public static ApiException InvalidParameter(string detail) => Validation($"One or more parameter values were invalid: {detail}");
 

@@ -28,4 +28,6 @@ internal static class Constraints
     /// <summary>The newer form, which echoes no value. DynamoDB uses it for a few members.</summary>
     public static string ViolationWithoutValue(string path, string constraint) =>
         $"Value at '{path}' failed to satisfy constraint: {constraint}";
+
+    public static string ViolationWithoutPath(string constraint) => $"Failed to satisfy constraint: {constraint}";
 }

@@ -13,9 +13,7 @@ internal static class ExpressionErrors
 
     public static ApiException NamesWithoutExpression() => Validation("ExpressionAttributeNames can only be specified when using expressions");
 
-    public static ApiException ValuesWithoutExpression(string[] expressions) => Validation(
-        "ExpressionAttributeValues can only be specified when using expressions: "
-        + $"{string.Join(" and ", expressions)} {(expressions.Length == 1 ? "is" : "are")} null");
+    public static ApiException ValuesWithoutExpression() => Validation("ExpressionAttributeValues can only be specified when using expressions");
 
     public static ApiException NoSubstitutions(string parameter) => Validation($"{parameter} must not be empty");
 
@@ -32,6 +30,8 @@ internal static class ExpressionErrors
     public static ApiException EmptyNameSubstituted(string key) =>
         Validation($"ExpressionAttributeNames contains invalid value: Empty attribute name for key {key}");
 
+    public static ApiException ValuesTooLarge() => Validation("ExpressionAttributeValues exceeds max size");
+
     public static ApiException SubstitutionsTooLarge() =>
         Validation("Combined size of ExpressionAttributeNames and ExpressionAttributeValues exceeds max size");
 
@@ -40,8 +40,7 @@ internal static class ExpressionErrors
 
     public static ApiException Empty(string source) => Invalid(source, "The expression can not be empty;");
 
-    public static ApiException TooLarge(string source, int size) =>
-        Invalid(source, $"Expression size has exceeded the maximum allowed size; expression size: {size}");
+    public static ApiException TooLarge(string source) => Invalid(source, "Expression size has exceeded the maximum allowed size;");
 
     /// <summary>DynamoDB stops counting at the first one too many.</summary>
     public static ApiException TooManyOperators(string source) =>
@@ -91,8 +90,9 @@ internal static class ExpressionErrors
     public static ApiException TypeNameNotAValue(string source) =>
         Invalid(source, $"{WrongTypeText}; operator or function: attribute_type, operand type: {{NS,SS,L,BS,N,M,B,BOOL,NULL,S}}");
 
+    // DELETE too names the types for ADD.
     public static ApiException WrongTypeForSection(string source, string section, AttributeType type) =>
-        Invalid(source, $"{WrongTypeText}; operator: {section}, operand type: {LongNameOf(type)}, typeSet: ALLOWED_FOR_{section}_OPERAND");
+        Invalid(source, $"{WrongTypeText}; operator: {section}, operand type: {LongNameOf(type)}, typeSet: ALLOWED_FOR_ADD_OPERAND");
 
     public static ApiException PathRequired(string source, string function) =>
         Invalid(source, $"Operator or function requires a document path; operator or function: {function}");
@@ -102,7 +102,7 @@ internal static class ExpressionErrors
         $"The first operand must be distinct from the remaining operands for this operator or function; operator: {operation}, first operand: {path}");
 
     public static ApiException UnknownTypeName(string source, string name) =>
-        Invalid(source, $"Invalid attribute type name found; type: {name}, valid types: {{ B,NULL,SS,BOOL,L,BS,N,NS,S,M }}");
+        Invalid(source, $"Invalid attribute type name found; type: {name}, valid types: {{B,NULL,SS,BOOL,L,BS,N,NS,S,M}}");
 
     public static ApiException BoundsDifferInType(string source, ScalarValue low, ScalarValue high) =>
         BadBounds(source, "same data type for lower and upper bounds", low, high);

@@ -35,7 +35,8 @@ internal static class ItemErrors
             $"{NotValid} A value specified for a secondary index key is not supported. {CannotBeEmpty(fault)} IndexName: {index}, IndexKey: {fault.Attribute}")
             .AboutRequest(),
         _ => InvalidParameter(
-            $"Size limit exceeded for Index Key {fault.Attribute} Max Size: {fault.MaxBytes} Actual Size: {fault.Value.Size} IndexName: {index}"),
+            $"Size limit exceeded for Index Key {fault.Attribute} Actual Size: {fault.Value.Size} bytes "
+            + $"Max Size: {fault.MaxBytes} bytes IndexName: {index}"),
     };
 
     public static ApiException BadUpdatedIndexKey(KeyFault fault, string index) => fault.IsEmpty
@@ -44,7 +45,7 @@ internal static class ItemErrors
         : BadIndexKey(fault, index);
 
     public static ApiException KeyUpdated(string attribute) =>
-        InvalidParameter($"Cannot update attribute {attribute}. This attribute is part of the key").AboutRequest();
+        InvalidParameter($"Cannot update attribute {attribute}. This attribute is part of the key");
 
     public static ApiException ItemTooLarge() => Validation("Item size has exceeded the maximum allowed size");
 

@@ -20,24 +20,27 @@ internal static class QueryErrors
     public static ApiException FilterAttributesNotProjected(string index, IEnumerable<string> attributes) =>
         InvalidParameter($"Secondary index {index} does not project one or more filter attributes: [{string.Join(", ", attributes)}]");
 
-    public static ApiException ProjectedAttributesWithoutIndex() => Validation("ALL_PROJECTED_ATTRIBUTES can be used only when Querying using an IndexName");
+    public static ApiException ProjectedAttributesWithoutIndex() =>
+        RequestErrors.ConstraintsViolated(["ALL_PROJECTED_ATTRIBUTES can be used only when Querying using an IndexName"]);
 
     public static ApiException SpecificAttributesNotNamed() =>
-        Validation("Must specify the AttributesToGet or ProjectionExpression when choosing to get SPECIFIC_ATTRIBUTES");
+        RequestErrors.ConstraintsViolated(["Must specify the AttributesToGet or ProjectionExpression when choosing to get SPECIFIC_ATTRIBUTES"]);
 
     public static ApiException ProjectionWithSelect(string parameter, string select) =>
-        Validation($"Cannot specify the {parameter} when choosing to get {(select == "COUNT" ? "only the Count" : select)}");
+        RequestErrors.ConstraintsViolated([$"Cannot specify the {parameter} when choosing to get {(select == "COUNT" ? "only the Count" : select)}"]);
 
     public static ApiException KeyConditionRequired() =>
         Validation("Either the KeyConditions or KeyConditionExpression parameter must be specified in the request.");
 
-    public static ApiException OperatorNotForKeys(string name) => Validation($"Invalid operator used in KeyConditionExpression: {name}");
+    public static ApiException OperatorNotForKeys() =>
+        Validation("Invalid KeyConditionExpression: Invalid operator used in KeyConditionExpression");
 
     public static ApiException NotIndexable() => Validation("Attempted conditional constraint is not an indexable operation");
 
     public static ApiException NestedOperation() => Validation("KeyConditionExpressions cannot contain nested operations");
 
-    public static ApiException NestedAttribute() => Validation("KeyConditionExpressions cannot have conditions on nested attributes");
+    public static ApiException NestedAttribute() =>
+        Validation("Invalid KeyConditionExpression: KeyConditionExpressions cannot have conditions on nested attributes");
 
     public static ApiException SeveralAttributesInCondition() =>
         Validation("Invalid condition in KeyConditionExpression: Multiple attribute names used in one condition");
@@ -47,9 +50,20 @@ internal static class QueryErrors
     public static ApiException KeyNotFirstOperand(string name) =>
         Validation($"Invalid condition in KeyConditionExpression: {name} operator must have the key attribute as its first operand");
 
-    public static ApiException SeveralConditionsOnKey() => Validation("KeyConditionExpressions must only contain one condition per key");
+    public static ApiException SeveralConditionsOnKey() =>
+        Validation("Invalid KeyConditionExpression: KeyConditionExpressions must only contain one condition per key");
 
-    public static ApiException WrongConditionCount() => Validation("Conditions can be of length 1 or 2 only");
+    public static ApiException NoConditions() => Validation("Conditions can be of length 1 or 2 only");
+
+    public static ApiException TooManyConditions(int conditions, int keyAttributes) => Validation(
+        $"The number of query conditions ({conditions}) exceeds the number of key attributes defined in the schema ({keyAttributes})");
+
+    public static ApiException PartitionEqualitiesRequired(IEnumerable<string> attributes) =>
+        Validation($"HASH key attributes {string.Join(", ", attributes)} must have equality conditions specified in the query");
+
+    public static ApiException SortEqualitiesRequired(IEnumerable<string> attributes, string laterAttribute) => Validation(
+        $"RANGE key attributes {string.Join(", ", attributes)} must have equality conditions specified in the query "
+        + $"because a condition is present on key attribute {laterAttribute}");
 
     public static ApiException KeyElementMissed(string attribute) => Validation($"Query condition missed key schema element: {attribute}");
 
@@ -60,7 +74,9 @@ internal static class QueryErrors
     public static ApiException FilterOnKey(bool isLegacy, string attribute) =>
         Validation($"{(isLegacy ? "QueryFilter" : "Filter Expression")} can only contain non-primary key attributes: Primary key attribute: {attribute}");
 
-    public static ApiException BadStartKey(ApiException cause) => Validation($"The provided starting key is invalid: {cause.Message}");
+    public static ApiException BadStartKey() => Validation("The provided starting key is invalid");
+
+    public static ApiException StartKeyOnOnlyItem() => Validation("The provided exclusive start key is invalid");
 
     public static ApiException StartKeyOutsideQuery() => Validation("The provided starting key is outside query boundaries based on provided conditions");
 
@@ -76,6 +92,6 @@ internal static class QueryErrors
     public static ApiException SegmentRequired() =>
         Validation("The Segment parameter is required but was not present in the request when parameter TotalSegments is present");
 
-    public static ApiException SegmentOutOfRange(int segment, int total) => Validation(
-        $"The Segment parameter is zero-based and must be less than parameter TotalSegments: Segment: {segment} is not less than TotalSegments: {total}");
+    public static ApiException SegmentOutOfRange() =>
+        Validation("The Segment parameter is zero-based and must be less than parameter TotalSegments");
 }

@@ -32,12 +32,22 @@ internal static class TransactionErrors
 
     public static ApiException NeedsOneAction() => Validation("TransactItems can only contain one of Check, Put, Update or Delete");
 
+    /// <summary>The violation for an element of <c>TransactItems</c> that is empty.</summary>
+    public static string NoAction() =>
+        Constraints.Violation("", "transactItems", "TransactWriteRequest should contain Delete or Put or Update or ConditionCheck");
+
     public static ApiException ItemRepeated() => Validation("Transaction request cannot include multiple operations on one item");
+
+    public static ApiException PayloadTooLarge(long bytes) => Validation($"Transaction payload size cannot exceed 4MB. Payload Size: {bytes}");
+
+    public static ApiException ResponseTooLarge() => Validation("Payload in response is too large.");
 
     public static ApiException TooLarge() => Validation("Transaction request cannot be larger than 4 MB");
 
     public static ApiException TokenReused() => new(
-        DynamoDbPrefix, "IdempotentParameterMismatchException", "The request uses the same client token as a previous, but non-identical request")
+        DynamoDbPrefix,
+        "IdempotentParameterMismatchException",
+        "Specified idempotent token was used with different request parameters within the idempotency window")
     {
         MessageProperty = "Message",
     };
