@@ -16,7 +16,8 @@ internal sealed class CheckCommand : Command
     public CheckCommand()
         : base("check", "Verify a database's indexes and counts against its items. Run it while nothing writes.")
     {
-        (_store, _keyFile) = (new(this), new(this));
+        _store = StoreSettings.WithoutMemory(this);
+        _keyFile = new(this);
         SetAction((parsed, _) => RunAsync(parsed));
     }
 

@@ -15,7 +15,7 @@ internal sealed class DumpCommand : Command
         : base("dump", "Write a whole database to a file.")
     {
         Arguments.Add(_file);
-        _store = new(this);
+        _store = StoreSettings.WithoutMemory(this);
         SetAction((parsed, _) => RunAsync(parsed));
     }
 

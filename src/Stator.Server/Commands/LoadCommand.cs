@@ -15,7 +15,7 @@ internal sealed class LoadCommand : Command
         : base("load", "Fill an empty database from a dump. If it is interrupted, run it again to go on.")
     {
         Arguments.Add(_file);
-        _store = new(this);
+        _store = StoreSettings.WithoutMemory(this);
         SetAction((parsed, _) => RunAsync(parsed));
     }
 

@@ -24,8 +24,7 @@ internal sealed class Setting<T>
     {
         string? text = Environment.GetEnvironmentVariable(_variable);
 
-        // Kubernetes and Docker links set STATOR_PORT to a tcp:// address wherever a service is named "stator".
-        if (IsOnCommandLine(parsed) || string.IsNullOrEmpty(text) || text.StartsWith("tcp://", StringComparison.Ordinal)) return parsed.GetValue(Option);
+        if (IsOnCommandLine(parsed) || string.IsNullOrEmpty(text) || IsServiceLink(text)) return parsed.GetValue(Option);
         if (typeof(T) == typeof(bool)) text = text.ToUpperInvariant() switch { "1" or "YES" or "ON" => "true", "0" or "NO" or "OFF" => "false", _ => text };
 
         Option<T> alone = new(Option.Name);
@@ -34,4 +33,7 @@ internal sealed class Setting<T>
             ? fromVariable.GetValue(alone)
             : throw new UsageException($"{_variable} holds no valid value for {Option.Name}. Correct it or unset it.");
     }
+
+    /// <summary>Kubernetes and Docker links set STATOR_PORT to a tcp:// address wherever a service is named "stator".</summary>
+    private bool IsServiceLink(string text) => _variable == "STATOR_PORT" && text.StartsWith("tcp://", StringComparison.Ordinal);
 }

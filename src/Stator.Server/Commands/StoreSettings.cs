@@ -18,6 +18,14 @@ internal sealed class StoreSettings(Command command)
     private readonly Setting<string?> _postgres = new(
         command, "--postgres", "Keep the data in PostgreSQL, where many servers can share it: a postgres:// URL or an Npgsql string.", "CONNECTION");
 
+    /// <summary>For a command that works on stored data. It still parses <c>--in-memory</c>, so that it can say why that is refused.</summary>
+    public static StoreSettings WithoutMemory(Command command)
+    {
+        StoreSettings settings = new(command);
+        settings._inMemory.Option.Hidden = true;
+        return settings;
+    }
+
     /// <summary>For a command that only reads, to which a mistyped folder must not look like an empty database.</summary>
     public ValueTask<OpenedStore> OpenExistingAsync(ParseResult parsed) => OpenAsync(parsed, mustExist: true);
 

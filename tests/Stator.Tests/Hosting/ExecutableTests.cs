@@ -67,6 +67,16 @@ public sealed class ExecutableTests : IDisposable
     }
 
     [Fact]
+    public async Task A_tcp_address_is_ignored_only_where_Kubernetes_puts_one()
+    {
+        await using var server = new ServerProcess(
+            ["serve"], new() { ["STATOR_PORT"] = "tcp://127.0.0.1:1", ["STATOR_POSTGRES"] = "tcp://127.0.0.1:1" });
+
+        Assert.Equal(1, await server.ExitAsync());
+        Assert.Contains("PostgreSQL", server.Output);
+    }
+
+    [Fact]
     public async Task SIGTERM_closes_the_port_and_lets_a_request_finish()
     {
         await using var server = await ServerProcess.ServeAsync("--data", _folder.Path);

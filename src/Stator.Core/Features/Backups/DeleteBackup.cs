@@ -3,7 +3,6 @@ using Stator.Engine.Dispatch;
 using Stator.Engine.Jobs;
 using Stator.Engine.Repositories;
 using Stator.Engine.Tables;
-using Stator.Features.Replication;
 using Stator.Model;
 using Stator.Protocol;
 using Stator.Storage;
@@ -19,7 +18,9 @@ internal sealed class DeleteBackup(Catalog catalog, ResourceRepository<Backup> b
 
     protected override async ValueTask HandleAsync(string arn, ApiCall call)
     {
-        if (await backups.FindAsync(arn, call.Region) is { Status: BackupStatus.Creating } unfinished) await jobs.AbandonIfFailingAsync(unfinished.Items);
+        Backup? found = await backups.FindAsync(arn, call.Region);
+        if (found is { Status: BackupStatus.Creating }) await jobs.AbandonIfFailingAsync(found.Items);
+
         (Backup deleted, Usage usage) = await catalog.ChangeAsync(async change =>
         {
             Backup backup = await backups.BackupAsync(arn, call.Region, change);
