@@ -34,7 +34,7 @@ internal sealed class DescribeStream(ResourceRepository<StreamDefinition> stream
 
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
-        StreamDefinition stream = await streams.StreamAsync(call, request.StreamArn);
+        StreamDefinition stream = await streams.StreamAsync(call, request.StreamArn, StreamErrors.NotFound);
         // Shards never split or roll over, so none has children.
         StreamShard[] shards = request.Parent is null ? [.. StreamShard.AllOf(stream).Where(shard => string.CompareOrdinal(shard.Id, request.After) > 0)] : [];
 

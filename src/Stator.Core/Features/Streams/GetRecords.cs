@@ -32,7 +32,7 @@ internal sealed class GetRecords(ResourceRepository<StreamDefinition> streams, I
         if (iterator.IssuedAt < Timestamp.From(now - ShardIterator.Lifetime)) throw StreamErrors.IteratorExpired();
 
         // The stream is read before the log. If it is disabled by then, the log already has all of its records.
-        StreamShard shard = new(await streams.StreamAsync(call, iterator.StreamArn), iterator.Shard);
+        StreamShard shard = new(await streams.StreamAsync(call, iterator.StreamArn, StreamErrors.NotFound), iterator.Shard);
         if (shard.Index >= shard.Stream.Log.ShardCount) throw StreamErrors.BadIterator();
         if (iterator is { IsOfFormat1: true, Position: { } old } && old.IsBefore(shard.Horizon(now))) throw StreamErrors.Trimmed();
         LogPosition from = iterator.Position ?? await shard.EndIfEmptyAsync(store, now) ?? shard.Horizon(now);

@@ -30,7 +30,8 @@ internal sealed class GetShardIterator(ResourceRepository<StreamDefinition> stre
             body["SequenceNumber"].Text(min: 21, max: 40));
         bool needsNumber = request.Type is IteratorType.AtSequenceNumber or IteratorType.AfterSequenceNumber;
         bool hasNumber = request.SequenceNumber is not null;
-        if (needsNumber != hasNumber) body.Faults.Add(StreamErrors.SequenceNumberMisplaced(request.Type.WireName(), needsNumber));
+        if (needsNumber && !hasNumber) body.Faults.Add(StreamErrors.SequenceNumberMissing());
+        if (hasNumber && !needsNumber) body.Faults.Add(StreamErrors.SequenceNumberNotWanted(request.Type.WireName()));
         return request;
     }
 
@@ -38,7 +39,7 @@ internal sealed class GetShardIterator(ResourceRepository<StreamDefinition> stre
 
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
-        StreamDefinition stream = await streams.StreamAsync(call, request.StreamArn);
+        StreamDefinition stream = await streams.StreamAsync(call, request.StreamArn, _ => StreamErrors.NotFoundForIterator());
         StreamShard shard = StreamShard.AllOf(stream).FirstOrDefault(shard => shard.Id == request.ShardId) ?? throw StreamErrors.ShardNotFound();
         DateTimeOffset now = time.GetUtcNow();
         LogPosition? position = request.Type switch
@@ -54,11 +55,11 @@ internal sealed class GetShardIterator(ResourceRepository<StreamDefinition> stre
     {
         if (shard.PositionOf(sequenceNumber) is not { } position || position.IsBefore(shard.Start))
         {
-            throw StreamErrors.BadSequenceNumber(sequenceNumber, shard.Id);
+            throw StreamErrors.BadSequenceNumber();
         }
         if (position == shard.Format1Start) position = shard.Start;
         if (position.IsBefore(shard.Horizon(now)) && !(isAfter && await IsStillInLogAsync(shard, position))) throw StreamErrors.Trimmed();
-        if ((await shard.EndAsync(store)).IsBefore(position)) throw StreamErrors.BadSequenceNumber(sequenceNumber, shard.Id);
+        if ((await shard.EndAsync(store)).IsBefore(position)) throw StreamErrors.BadSequenceNumber();
         return isAfter ? position.Next() : position;
     }
 

@@ -16,7 +16,7 @@ internal sealed class StreamsFeature : Feature
         PeriodicTasks = [new ResourceSweeper<StreamDefinition>(streams, engine.Catalog)];
         Operations =
         [
-            new ListStreams(streams, engine.Catalog),
+            new ListStreams(streams),
             new DescribeStream(streams, engine.Store),
             new GetShardIterator(streams, engine.Store, engine.Time),
             new GetRecords(streams, engine.Store, engine.Time),

@@ -19,15 +19,21 @@ internal static class StreamErrors
 
     public static ApiException NotFound(string arn) => TableErrors.NotFound($"Stream: {arn} not found");
 
+    public static ApiException NotFoundForIterator() => TableErrors.NotFound("Stream does not exist");
+
     public static ApiException ShardNotFound() => TableErrors.NotFound("Shard does not exist");
 
     public static ApiException ShardFilterIncomplete() => InvalidParameter("A ShardFilter must have a Type and a ShardId");
 
-    public static ApiException SequenceNumberMisplaced(string iteratorType, bool isNeeded) => Validation(
-        "Must either specify (1) AT_SEQUENCE_NUMBER or AFTER_SEQUENCE_NUMBER and a SequenceNumber or (2) TRIM_HORIZON or LATEST and no "
-        + $"SequenceNumber. Request specified {iteratorType} and {(isNeeded ? "no" : "a")} SequenceNumber");
+    public static ApiException LimitTooLarge(int max) => InvalidParameter($"Limit cannot be greater than the maximum allowed size: {max}");
 
-    public static ApiException BadSequenceNumber(string number, string shard) => Validation($"Invalid SequenceNumber {number} for the shard {shard}");
+    public static ApiException SequenceNumberMissing() => InvalidParameter("SequenceNumber cannot be null");
+
+    public static ApiException SequenceNumberNotWanted(string iteratorType) => Validation(
+        "Must either specify (1) AT_SEQUENCE_NUMBER or AFTER_SEQUENCE_NUMBER and a SequenceNumber or (2) TRIM_HORIZON or LATEST and no "
+        + $"SequenceNumber. Request specified {iteratorType} and a SequenceNumber");
+
+    public static ApiException BadSequenceNumber() => Validation("Invalid SequenceNumber for the shard");
 
     public static ApiException BadIterator() => Validation("Invalid ShardIterator");
 
