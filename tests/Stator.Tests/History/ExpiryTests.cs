@@ -4,6 +4,8 @@ namespace Stator.Tests.History;
 
 public sealed class ExpiryTests
 {
+    private const string Replica = "eu-west-1";
+
     public static TheoryData<StoreKind> Stores => TestStorage.Kinds;
 
     [Theory]
@@ -24,6 +26,41 @@ public sealed class ExpiryTests
                 .Select(record => ((string?)record["eventName"], record["dynamodb"]!["OldImage"].Integer("pk"), record["userIdentity"]?.ToJsonString()))
                 .Order());
         await ModelTable.AssertNothingLeaksAsync(database);
+    }
+
+    [Theory]
+    [MemberData(nameof(Stores))]
+    public async Task In_a_global_table_one_region_marks_a_deletion_by_expiry(StoreKind store)
+    {
+        await using var database = await OpenWithReplicaAsync(store);
+        await PutAsync(database, secondsAhead: 5, 1);
+        await database.CallAsync("PutItem", """{"TableName":"Sessions","Item":{"pk":{"N":"2"},"ttl":{"N":"1767000000"}}}""", Replica);
+        await database.SettleAsync();
+        await database.AdvanceAsync(TimeSpan.FromSeconds(5));
+
+        Assert.Equal([(1, true), (2, true)], await DeletionsAsync(TestDatabase.DefaultRegion));
+        Assert.Equal([(1, false), (2, false)], await DeletionsAsync(Replica));
+
+        async Task<IEnumerable<(int Key, bool IsMarked)>> DeletionsAsync(string region) =>
+            (await (await StreamConsumer.OpenAsync(database, "Sessions", region: region)).ReadAsync())
+                .Where(record => (string?)record["eventName"] == "REMOVE")
+                .Select(record => (record["dynamodb"]!["Keys"].Integer("pk"), record["userIdentity"] is not null))
+                .Order();
+    }
+
+    [Theory]
+    [MemberData(nameof(Stores))]
+    public async Task A_replica_takes_over_expiry_when_the_older_one_is_deleted(StoreKind store)
+    {
+        await using var database = await OpenWithReplicaAsync(store);
+        await PutAsync(database, secondsAhead: 5, 1);
+        await database.SettleAsync();
+        await database.CallAsync("DeleteTable", """{"TableName":"Sessions"}""");
+        Assert.Single(await database.ReadAllAsync("Scan", """{"TableName":"Sessions"}""", Replica));
+
+        await database.AdvanceAsync(TimeSpan.FromSeconds(5));
+
+        Assert.Empty(await database.ReadAllAsync("Scan", """{"TableName":"Sessions"}""", Replica));
     }
 
     [Theory]
@@ -64,6 +101,15 @@ public sealed class ExpiryTests
     {
         var database = await TestDatabase.OpenAsync(store);
         await database.CreateTableAsync($$"""Sessions (pk N) {"StreamSpecification":{{StreamConsumer.Specification()}}}""");
+        return database;
+    }
+
+    private static async Task<TestDatabase> OpenWithReplicaAsync(StoreKind store)
+    {
+        var database = await OpenAsync(store);
+        await EnableAsync(database);
+        await database.CallAsync("UpdateTable", $$"""{"TableName":"Sessions","ReplicaUpdates":[{"Create":{"RegionName":"{{Replica}}"} }]}""");
+        await database.SettleAsync();
         return database;
     }
 

@@ -3,7 +3,7 @@ using System.Text.Json.Nodes;
 namespace Stator.Tests.History;
 
 /// <summary>Follows all shards of a stream through the API, as a consumer does.</summary>
-internal sealed class StreamConsumer(TestDatabase database, string arn)
+internal sealed class StreamConsumer(TestDatabase database, string arn, string region = TestDatabase.DefaultRegion)
 {
     private readonly Dictionary<string, string?> _iterators = [];
 
@@ -17,10 +17,11 @@ internal sealed class StreamConsumer(TestDatabase database, string arn)
     public static string Specification(string viewType = "NEW_AND_OLD_IMAGES") => $$"""{"StreamEnabled":true,"StreamViewType":"{{viewType}}"}""";
 
     /// <summary>Opens a table's latest stream.</summary>
-    public static async Task<StreamConsumer> OpenAsync(TestDatabase database, string table, string iteratorType = "TRIM_HORIZON")
+    public static async Task<StreamConsumer> OpenAsync(
+        TestDatabase database, string table, string iteratorType = "TRIM_HORIZON", string region = TestDatabase.DefaultRegion)
     {
-        var description = await database.CallAsync("DescribeTable", $$"""{"TableName":"{{table}}"}""");
-        return await new StreamConsumer(database, (string)description["Table"]!["LatestStreamArn"]!).SeekAsync(iteratorType);
+        var description = await database.CallAsync("DescribeTable", $$"""{"TableName":"{{table}}"}""", region);
+        return await new StreamConsumer(database, (string)description["Table"]!["LatestStreamArn"]!, region).SeekAsync(iteratorType);
     }
 
     public static string SequenceNumberOf(JsonNode record) => (string)record["dynamodb"]!["SequenceNumber"]!;
@@ -32,7 +33,7 @@ internal sealed class StreamConsumer(TestDatabase database, string arn)
         var request = new JsonObject { ["StreamArn"] = arn, ["Limit"] = 3 };
         do
         {
-            var page = (await database.CallAsync("DescribeStream", request.ToJsonString()))["StreamDescription"]!;
+            var page = (await database.CallAsync("DescribeStream", request.ToJsonString(), region))["StreamDescription"]!;
             shards.AddRange(page["Shards"]!.AsArray()!);
             request["ExclusiveStartShardId"] = (string?)page["LastEvaluatedShardId"];
         }
@@ -51,7 +52,8 @@ internal sealed class StreamConsumer(TestDatabase database, string arn)
 
     public Task<Answer> IteratorAsync(string shard, string type, string? sequenceNumber = null) => database.SendAsync(
         "GetShardIterator",
-        new JsonObject { ["StreamArn"] = arn, ["ShardId"] = shard, ["ShardIteratorType"] = type, ["SequenceNumber"] = sequenceNumber }.ToJsonString());
+        new JsonObject { ["StreamArn"] = arn, ["ShardId"] = shard, ["ShardIteratorType"] = type, ["SequenceNumber"] = sequenceNumber }.ToJsonString(),
+        region);
 
     /// <summary>The pages of new records, shard by shard.</summary>
     public async Task<List<JsonArray>> ReadPagesAsync(int limit = 1000)
@@ -61,7 +63,7 @@ internal sealed class StreamConsumer(TestDatabase database, string arn)
         {
             while (_iterators[shard] is { } iterator)
             {
-                var page = await database.CallAsync("GetRecords", $$"""{"ShardIterator":"{{iterator}}","Limit":{{limit}}}""");
+                var page = await database.CallAsync("GetRecords", $$"""{"ShardIterator":"{{iterator}}","Limit":{{limit}}}""", region);
                 _iterators[shard] = (string?)page["NextShardIterator"];
                 if (page["Records"]!.AsArray() is not { Count: > 0 } records) break;
                 foreach (var record in records) ShardOf[SequenceNumberOf(record!)] = shard;

@@ -25,6 +25,12 @@ internal sealed class ExpiryJob(IStore store, Catalog catalog, WritePath writes,
     /// <summary>Stator's own limit. The items are in memory together, and may each have 400 KB.</summary>
     private const int DeletionsPerStep = 100;
 
+    /// <summary>How often a table whose due items are left to another looks whether that is still so.</summary>
+    private static readonly TimeSpan DeferralPeriod = TimeSpan.FromSeconds(10);
+
+    /// <summary>Says whether another table deletes this one's expired items, and passes the deletions on. Set once, before the job runs.</summary>
+    public Func<TableDefinition, ValueTask<bool>> IsLeftToAnother { get; set; } = _ => ValueTask.FromResult(false);
+
     /// <summary>Longer on a shared store, where each look is a round trip for every shard.</summary>
     public override TimeSpan Pause => TimeSpan.FromSeconds(store.Traits.HasOtherServers ? 2 : 0.5);
 
@@ -121,6 +127,7 @@ internal sealed class ExpiryJob(IStore store, Catalog catalog, WritePath writes,
             });
         }
         if (due.Count == 0 && step.State.After is null) return await SleepAsync(step, next, now);
+        if (due.Count > 0 && await IsLeftToAnother(table.Definition)) return await SleepAsync(step, now + DeferralPeriod, now);
 
         ExpiryProgress progress = step.State with { After = due.Count == DeletionsPerStep ? due[^1] : null, SleepsUntil = null };
         DeferredDamage damage = new();
@@ -161,7 +168,7 @@ internal sealed class ExpiryJob(IStore store, Catalog catalog, WritePath writes,
 
     private async ValueTask<TimeSpan> SleepAsync(JobStep<ExpiryProgress> step, DateTimeOffset until, DateTimeOffset now)
     {
-        Invariant.Require(until > now, "Expiry sleeps only when nothing is due.");
+        Invariant.Require(until > now, "A sleep of expiry ends in the future.");
         Commit commit = new();
         step.Save(commit, step.State with { SleepsUntil = until, Sleeps = step.State.Sleeps + 1 });
         return (await store.CommitAsync(commit)).Applied ? until - now : TimeSpan.Zero;
@@ -170,7 +177,7 @@ internal sealed class ExpiryJob(IStore store, Catalog catalog, WritePath writes,
 
 /// <param name="IsIndexed">Whether the items from before the time to live was enabled all have their entries.</param>
 /// <param name="After">The last item that was indexed or, after that, the last entry of a run of deletions that is not finished.</param>
-/// <param name="SleepsUntil">If set, nothing is due before this time unless there is a signal.</param>
+/// <param name="SleepsUntil">If set, the job has nothing to do before this time unless there is a signal.</param>
 /// <param name="Sleeps">Makes each sleep differ from the last, so that a step which looked before this one fails its precondition.</param>
 internal sealed record ExpiryProgress(
     string Region, string Table, Space Index, bool IsIndexed = false, byte[]? After = null,

@@ -19,6 +19,7 @@ internal sealed class ReplicationFeature : Feature
         DisbandJob disband = new(engine.Catalog, registry, shipping);
         ReplicaLifecycle lifecycle = new(replicas, registry, disband);
         LegacyAdmission admission = new(engine.Store, registry, fill);
+        expiry.IsLeftToAnother = new ExpiringReplica(replicas).IsOtherThanAsync;
 
         WriteObservers = [new WriteRecorder(engine.Stager, engine.Jobs, engine.Time)];
         Jobs = [shipping, fill, disband];
