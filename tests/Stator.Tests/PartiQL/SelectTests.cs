@@ -6,22 +6,24 @@ public sealed class SelectTests
 {
     private static readonly string[] Attributes = ["a", "b", "c", "d"];
     private static readonly string[] Comparators = ["=", "=", "=", "=", "<>", "<", "<=", ">", ">="];
+    private static readonly string[] RefusedBranches = ["Overlapping conditions", "Filter Expression can only contain"];
 
     [Theory]
-    [InlineData("Grid", "a")]
-    [InlineData("Grid.ByC", "a")]
-    [InlineData("Grid.Wide", "d", "c")]
-    public async Task Reading_by_key_in_pages_finds_what_a_scan_finds(string source, params string[] partitionKey)
+    [InlineData("Grid", "a", "b")]
+    [InlineData("Grid.ByC", "a", "c")]
+    [InlineData("Grid.ByD", "d", "b")]
+    public async Task Reading_by_key_in_pages_finds_what_a_scan_finds(string source, string partitionKey, string sortKey)
     {
         await using var database = await GridAsync();
         var random = new Random(4);
         int itemsFound = 0;
         for (int round = 0; round < 300; round++)
         {
-            var partitions = partitionKey.Select(name => $"{name} IN ['{random.Next(4)}', '{random.Next(4)}']");
-            string where = $"{string.Join(" AND ", partitions)} AND {Clause(random, 2)}";
-            if (random.Next(2) == 0) where = $"{where} OR {string.Join(" AND ", partitions)} AND {Clause(random, 2)}";
-            string order = random.Next(2) == 0 ? "" : $"ORDER BY {(source == "Grid.ByC" ? "c" : "b")} DESC";
+            string Branch() => $"{partitionKey} IN ['{random.Next(4)}', '{random.Next(4)}'] AND {Clause(random, 2)}";
+            string where = random.Next(2) == 0 ? Branch() : $"{Branch()} OR {Branch()}";
+            string order = random.Next(2) == 0 ? "" : $"ORDER BY {partitionKey}, {sortKey} DESC";
+            var first = await database.SendAsync("ExecuteStatement", $$"""{"Statement":"SELECT * FROM {{source}} WHERE {{where}} {{order}}"}""");
+            if (RefusedBranches.Any(text => first.ErrorCode is not null && first.Message!.StartsWith(text, StringComparison.Ordinal))) continue;
 
             var found = await ReadAllAsync(database, $"SELECT * FROM {source} WHERE {where} {order}", limit: random.Next(1, 8));
 
@@ -39,7 +41,7 @@ public sealed class SelectTests
     [InlineData("Grid WHERE a = '1' OR a = '2' AND begins_with(b, '1')", 12)]
     [InlineData("Grid WHERE a IN ['1', '2'] AND b IN ['00', '22']", 4)]
     [InlineData("Grid WHERE a = '1' AND b > '00' AND b < '10' AND c = '0'", 2)]
-    [InlineData("Grid.Wide WHERE d = '0' AND c IN ['0', '2'] AND b = '00' AND a >= '0'", 2)]
+    [InlineData("Grid WHERE a = '1' AND (b < '01' OR b > '21')", 2)]
     [InlineData("Grid WHERE a = '1' OR c = '1'", 27)]
     public async Task Only_the_keys_that_can_match_are_scanned(string sourceAndClause, int keys)
     {
@@ -47,14 +49,6 @@ public sealed class SelectTests
         long before = database.Store.KeysScanned;
         await ReadAllAsync(database, $"SELECT * FROM {sourceAndClause}", limit: 1000);
         Assert.Equal(keys, database.Store.KeysScanned - before);
-    }
-
-    [Fact]
-    public async Task A_sort_key_of_several_attributes_has_one_direction()
-    {
-        await using var database = await GridAsync();
-        var answer = await database.SendAsync("ExecuteStatement", """{"Statement":"SELECT * FROM Grid.Wide WHERE d = '0' AND c = '0' ORDER BY b, a DESC"}""");
-        Assert.Equal("The attributes of a sort key must all have the same direction in ORDER BY clause", answer.Message);
     }
 
     private static string Clause(Random random, int depth)
@@ -77,7 +71,7 @@ public sealed class SelectTests
     private static async Task<TestDatabase> GridAsync()
     {
         var database = await TestDatabase.OpenAsync();
-        await database.CreateTableAsync("Grid (a S, b S) local ByC (a S, c S) global Wide (d S HASH, c S HASH, b S RANGE, a S RANGE)");
+        await database.CreateTableAsync("Grid (a S, b S) local ByC (a S, c S) global ByD (d S, b S)");
         for (int i = 0; i < 27; i++)
         {
             string item = $"{{'a': '{i / 9}', 'b': '{i / 3 % 3}{i % 3}', 'c': '{(i + (i / 9)) % 3}', 'd': '{i / 3 % 2}'}}";

@@ -112,7 +112,8 @@ internal sealed class BatchExecuteStatement(Catalog catalog, ItemStatements stat
             return new BoundStatement(action.Write.Key, () => statements.WriteAsync(write, action));
         }
         SelectStatement select = (SelectStatement)entry.Statement!;
-        Item key = select.ItemKeyIn(table) ?? throw StatementErrors.SelectNeedsKey(Name);
+        select.RequireKeyAlone(table, Name);
+        Item key = select.ItemKeyIn(table)!;
         return new BoundStatement(table.StoreKeyOf(key), () => statements.ReadAsync(select, table, key, entry.Asked.IsConsistent));
     }
 

@@ -22,7 +22,15 @@ internal sealed class ExecuteTransaction(Catalog catalog, TransactionReader read
         }
         (RequestToken? token, CapacityDetail capacity) = (RequestToken.Read(body), ConsumedCapacity.ReadDetail(body));
         body.Faults.ThrowIfAny();
-        return new Request(statements, statements.ConvertAll(asked => asked.Parse(inTransaction: true)), token, capacity);
+
+        List<Statement> parsed = [];
+        foreach (StatementRequest asked in statements)
+        {
+            // An error in a parameter's value does not say which statement has it.
+            if (asked.ParameterFault is not null) throw asked.ParameterFault;
+            AtStatement(parsed.Count, () => parsed.Add(asked.Parse(inTransaction: true)));
+        }
+        return new Request(statements, parsed, token, capacity);
     }
 
     protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) =>
@@ -38,21 +46,41 @@ internal sealed class ExecuteTransaction(Catalog catalog, TransactionReader read
         foreach (Statement statement in statements)
         {
             Table table = await catalog.CachedOpenTableAsync(call, statement.TableName);
-            if (FaultIn(statement, table) is { } fault) throw StatementErrors.InTransaction(tables.Count, fault);
+            AtStatement(tables.Count, () => RequireAllowed(statement, table));
             tables.Add(table);
         }
         await (selects.Count > 0 ? ReadAsync(request, selects, tables, call) : WriteAsync(request, [.. statements.Cast<WriteStatement>()], tables, call));
     }
 
-    /// <summary>What keeps a valid statement out of a transaction, if anything does.</summary>
-    private ApiException? FaultIn(Statement statement, Table table) => statement switch
+    /// <summary>Runs a check of one statement, and adds the statement's position to its error.</summary>
+    private static void AtStatement(int position, Action check)
     {
-        SelectStatement { IndexName: not null } => StatementErrors.IndexInTransaction(),
-        SelectStatement select when !FixedKey.TryFind(table, select.Where, out _, out _) => StatementErrors.SelectNeedsKey(Name),
-        WriteStatement { Returns: not ReturnValues.None } => StatementErrors.ReturningInTransaction(),
-        KeyedStatement { Kind: ActionKind.ConditionCheck } check when !check.TestsMoreThanKeyOf(table) => StatementErrors.ExistsWithoutCondition(),
-        _ => null,
-    };
+        try
+        {
+            check();
+        }
+        catch (ApiException fault) when (fault.IsValidation)
+        {
+            throw StatementErrors.InTransaction(position, fault);
+        }
+    }
+
+    /// <exception cref="ApiException">The statement may be valid alone, but cannot be in a transaction.</exception>
+    private void RequireAllowed(Statement statement, Table table)
+    {
+        switch (statement)
+        {
+            case SelectStatement { IndexName: not null }:
+                throw StatementErrors.IndexInTransaction();
+            case SelectStatement select:
+                select.RequireKeyAlone(table, Name);
+                break;
+            case WriteStatement { Returns: not ReturnValues.None }:
+                throw StatementErrors.ReturningInTransaction();
+            case KeyedStatement { Kind: ActionKind.ConditionCheck } check when !check.TestsMoreThanKeyOf(table):
+                throw StatementErrors.ExistsWithoutCondition();
+        }
+    }
 
     private async ValueTask ReadAsync(Request request, List<SelectStatement> selects, List<Table> tables, ApiCall call)
     {
@@ -70,7 +98,7 @@ internal sealed class ExecuteTransaction(Catalog catalog, TransactionReader read
         ItemAction[] actions = TransactionSteps.BindEach(writes.Count, i => writes[i].On(tables[i], request.Statements[i].ReturnsOldOnFailure));
 
         TransactionOutcome outcome = await writer.RunAsync(actions, call.Region, request.Token, conditionFailed: i => writes[i] is InsertStatement
-            ? CancellationReason.Invalid(StatementErrors.DuplicateItem())
+            ? StatementErrors.DuplicateItemReason()
             : CancellationReason.ConditionFailed(actions[i].ItemForFailure));
         call.Refusal = outcome.Cancellation;
         if (call.Refusal is not null) return;

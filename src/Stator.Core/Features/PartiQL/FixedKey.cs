@@ -23,8 +23,16 @@ internal static class FixedKey
         return contradicted is null && key.Count == table.Layout.Attributes.Length;
     }
 
-    /// <summary>The item, or the part of a key, once its key attributes are known to have the right types.</summary>
+    /// <summary>Whether the clause fixes the table's key and tests nothing else.</summary>
+    public static bool IsAllOf(Table table, Condition? where) =>
+        TryFind(table, where, out Item? key, out _) && Junction.Conjuncts(where!).Count() == key.Count;
+
+    /// <summary>A key, or a part of one, once its attributes are known to have the right types.</summary>
     /// <exception cref="ApiException">One has not.</exception>
-    public static Item Typed(KeyLayout layout, Item item) =>
-        layout.FindFault(item) is { HasWrongType: true } fault ? throw StatementErrors.KeyOfWrongType(fault.Attribute) : item;
+    public static Item Typed(KeyLayout layout, Item item) => layout.FindFault(item) switch
+    {
+        { Value: not ScalarValue } fault => throw StatementErrors.KeyNotScalar(fault.Attribute, fault.Value.Type),
+        { HasWrongType: true } fault => throw StatementErrors.KeyOfWrongType(fault.Attribute),
+        _ => item,
+    };
 }

@@ -30,19 +30,27 @@ internal sealed class SelectPage(IStore store, AccessGate gate, SelectPlan plan,
             TableAccess access = new(AccessKind.Read, plan.Pages.Table, plan.Pages.Index, plan.Partitions[position]);
             // What has been read is paid for, so throttling only cuts the page short.
             if (gate.Throttle(access) is { } error) return position > start.Partition ? new NextToken(position, null) : throw error;
-            if (await ReadPartitionAsync(access, after) is { } lastKey) return new NextToken(position, lastKey);
+            bool isLastPartition = position == plan.Partitions.Count - 1;
+            if (await ReadPartitionAsync(access, after, isLastPartition) is { } lastKey) return new NextToken(position, lastKey);
         }
         return null;
     }
 
-    /// <summary>Returns the last key read, if the page filled.</summary>
-    private async ValueTask<Item?> ReadPartitionAsync(TableAccess access, byte[]? after)
+    /// <summary>Returns the last key read, if the page filled and the statement may have more to read.</summary>
+    private async ValueTask<Item?> ReadPartitionAsync(TableAccess access, byte[]? after, bool isLastPartition)
     {
-        foreach ((KeyRange range, Condition? filter) in plan.ReadsIn(access.Key, after))
+        List<RangeRead> reads = plan.ReadsIn(access.Key, after);
+        foreach ((int position, (KeyRange range, Condition? filter)) in reads.Index())
         {
-            Page page = await Page.ReadAsync(store, plan.Pages with { Range = range, Filter = filter, Limit = _itemsLeft, MaxBytes = _bytesLeft }, items);
-            Capacity.Add(gate.Served(access, page.Capacity));
-            if (page.LastKey is not null) return page.LastKey;
+            PagePlan read = plan.Pages with { Range = range, Filter = filter, Limit = _itemsLeft, MaxBytes = _bytesLeft };
+            Page page = await Page.ReadAsync(store, read, items);
+            bool isLastRead = isLastPartition && position == reads.Count - 1;
+
+            // The page before has paid for a range that it turns out to have finished. But no page is free.
+            bool wasFinished = after is not null && position == 0 && page.ScannedCount == 0;
+            if (!wasFinished || isLastRead) Capacity.Add(gate.Served(access, page.Capacity));
+
+            if (page.LastKey is { } lastKey) return isLastRead && plan.IsFarBound(lastKey, range) ? null : lastKey;
             _itemsLeft -= page.ScannedCount;
             _bytesLeft -= page.Bytes;
         }

@@ -7,7 +7,7 @@ using Stator.Storage;
 namespace Stator.Features.PartiQL;
 
 /// <summary>One term of an ORDER BY clause.</summary>
-internal readonly record struct Ordering(string Attribute, ScanDirection Direction)
+internal sealed record Ordering(string Attribute, ScanDirection Direction)
 {
     /// <summary>Compares two keys that have the attribute.</summary>
     public int Compare(Item left, Item right) =>
@@ -18,6 +18,9 @@ internal readonly record struct Ordering(string Attribute, ScanDirection Directi
 internal sealed record SelectStatement(string TableName, string? IndexName, Columns? Columns, Condition? Where, IReadOnlyList<Ordering> Order)
     : Statement(TableName)
 {
+    /// <summary>The error for a column that is no path, such as <c>COUNT(*)</c>. DynamoDB reports it after it has found the source.</summary>
+    public ApiException? ColumnFault { get; init; }
+
     public override IEnumerable<string> Attributes =>
         new Clauses { Projection = Columns?.Projection, Condition = Where }.Attributes.Concat(Order.Select(term => term.Attribute));
 
@@ -25,11 +28,35 @@ internal sealed record SelectStatement(string TableName, string? IndexName, Colu
 
     public override RequestedAccess ToAccess() => new("PartiQLSelect", AccessKind.Read, TableName) { Index = IndexName, Items = this };
 
+    /// <summary>The checks that come first once the table is known, however the statement is to be read.</summary>
+    /// <exception cref="ApiException">PartiQL cannot read the index, or a column is no path.</exception>
+    public void RequireSupported(Table table)
+    {
+        if (table.Indexes.Any(index => index.Name == IndexName && HasMultiAttributeKey(index.Layout))) throw StatementErrors.MultiAttributeKey();
+        if (ColumnFault is not null) throw ColumnFault;
+    }
+
+    /// <summary>In a batch or transaction, the clause must be the table's key and no more.</summary>
+    /// <exception cref="ApiException">It is not, or the statement does not fit the table.</exception>
+    public void RequireKeyAlone(Table table, string operation)
+    {
+        RequireSupported(table);
+        if (IndexName is null && FixedKey.IsAllOf(table, Where)) return;
+        if (IndexName is null && Where is not null)
+        {
+            // DynamoDB plans the read first, so a fault in the plan is the one that it reports.
+            KeyPlanner keys = new(table.Layout, Where);
+            if (keys.Partitions() is { } partitions) BranchRules.Check(Where, keys, partitions, isOrdered: Order.Count > 0);
+        }
+        throw StatementErrors.SelectNeedsKey(operation);
+    }
+
     /// <summary>The key of the one item of the table that the statement can return, or null if it fixes no such key.</summary>
     /// <exception cref="ApiException">The statement does not fit the table.</exception>
     public Item? ItemKeyIn(Table table)
     {
         if (IndexName is not null || !FixedKey.TryFind(table, Where, out Item? key, out _)) return null;
+        RequireSupported(table);
         RequireOrderBy(table.Layout.Key);
         return FixedKey.Typed(table.Layout, key);
     }

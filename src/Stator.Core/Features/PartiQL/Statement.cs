@@ -15,5 +15,8 @@ internal abstract record Statement(string TableName) : IItemSelection
     /// <summary>What the statement touches.</summary>
     public abstract RequestedAccess ToAccess();
 
-    protected static List<Item>? PartitionsMatching(Condition? where, KeyLayout layout) => where is null ? null : new KeyPlanner(layout, where).Partitions();
+    protected static List<Item>? PartitionsMatching(Condition? where, KeyLayout layout) =>
+        where is null || HasMultiAttributeKey(layout) ? null : new KeyPlanner(layout, where).Partitions();
+
+    protected static bool HasMultiAttributeKey(KeyLayout layout) => layout.Key.Partition.Length > 1 || layout.Key.Sort.Length > 1;
 }

@@ -42,7 +42,8 @@ internal sealed record InsertStatement(string TableName, Item Item) : WriteState
     public override ItemAction On(Table table, bool returnsOldOnFailure)
     {
         if (table.Layout.Attributes.FirstOrDefault(attribute => Item[attribute.Name] is null) is { } absent) throw StatementErrors.KeyAbsent(absent.Name);
-        return new ItemAction(Kind, table, FixedKey.Typed(table.Layout, Item), new Clauses { Condition = ItemIsAbsent(table) });
+        if (table.Layout.FindFault(Item) is { HasWrongType: true } fault) throw StatementErrors.KeyOfWrongType(fault.Attribute);
+        return new ItemAction(Kind, table, Item, new Clauses { Condition = ItemIsAbsent(table) });
     }
 
     public override ApiException RefusalOf(ItemAction action) => StatementErrors.DuplicateItem();
@@ -74,5 +75,5 @@ internal sealed record KeyedStatement(ActionKind Kind, string TableName, Conditi
 
     /// <summary>Whether the clause fixes a key and tests something more, as that of an EXISTS must.</summary>
     public bool TestsMoreThanKeyOf(Table table) =>
-        FixedKey.TryFind(table, Where, out Item? key, out _) && Junction.Conjuncts(Where!).Count() > key.Count;
+        FixedKey.TryFind(table, Where, out _, out _) && !FixedKey.IsAllOf(table, Where);
 }

@@ -8,14 +8,6 @@ internal static class StatementErrors
     /// <summary>The source to give <see cref="ExpressionErrors"/>: a statement's errors name no parameter.</summary>
     public const string Source = "";
 
-    public static ApiException Unexpected(string what, string place) => Malformed($"Unexpected {what} at {place}");
-
-    public static ApiException Unterminated(string what, string place) => Malformed($"Unterminated {what} at {place}");
-
-    public static ApiException NotDataManipulation() => Malformed("Expected data manipulation");
-
-    public static ApiException TooDeep(int levels) => Malformed($"An expression is nested more than {levels} levels deep");
-
     public static ApiException ParameterCountMismatch() => Validation("Number of parameters in request and statement don't match.");
 
     public static ApiException UnsupportedOperation(string name) => Validation($"Unsupported operation: {name}");
@@ -43,6 +35,9 @@ internal static class StatementErrors
 
     public static ApiException EmptyPathStep() => Validation("Path component cannot be an empty string");
 
+    public static ApiException IndexOutOfRange(string index, string place) =>
+        Validation($"List index is not within the allowable range; index: [{index}] at {place}");
+
     public static ApiException WildcardInPath() => Validation("Changing item's hierarchy while reading isn't supported");
 
     public static ApiException DuplicateColumn(string name) => Validation($"Duplicate identifiers in select clause: {name}");
@@ -57,7 +52,18 @@ internal static class StatementErrors
     public static ApiException OrderNotByKey(string attribute) =>
         Validation($"Variable reference {attribute} in ORDER BY clause must be part of the primary key");
 
-    public static ApiException OrderInBothDirections() => Validation("The attributes of a sort key must all have the same direction in ORDER BY clause");
+    public static ApiException OrderWithoutPartitionKey() =>
+        Validation("Must have hash key in ORDER BY clause when more than one hash key condition specified in WHERE clause.");
+
+    public static ApiException OverlappingBranches() => Validation("Overlapping conditions with range keys are not supported in where clause");
+
+    public static ApiException NoSuchIndex() => Validation("The table does not have the specified index");
+
+    public static ApiException ConsistentReadOfGlobalIndex() =>
+        Validation("Strongly consistent read is not supported on Global Secondary Indexes");
+
+    public static ApiException MultiAttributeKey() =>
+        Validation("PartiQL statements cannot be executed on tables with multi-attribute HASH keys or multi-attribute RANGE keys.");
 
     public static ApiException WhereNotBoolean() => Validation("WHERE clause must contain an expression that resolves to a boolean");
 
@@ -69,7 +75,12 @@ internal static class StatementErrors
 
     public static ApiException OperatorNotForUpdates(string name) => Validation($"Unsupported operator in Update Expression. Operator: {name}");
 
-    public static ApiException UnknownFunction(string name) => Validation($"Unrecognized function: {name}");
+    public static ApiException UnknownFunction(string name, string place) => Validation($"Unrecognized function: {name} at {place}");
+
+    public static ApiException UnsupportedTypeTest(string type) => Validation($"Unsupported type in IS: {type}");
+
+    public static ApiException UnknownTypeName(string name) =>
+        Validation($"Invalid attribute type name found; type: {name}, valid types: {{N,BS,L,B,NULL,M,S,SS,NS,BOOL}}");
 
     public static ApiException BadIn() => Validation(
         "IN operator must have a left hand argument of type Variable Reference and right hand argument of type Seq with at least one member");
@@ -88,17 +99,20 @@ internal static class StatementErrors
     public static ApiException DuplicateTupleKey(string name, string key, string place) =>
         Validation($"Duplicate keys in tuple. Key: {name} under {key} at {place}");
 
-    public static ApiException EmptyBag(string place) => Validation($"Empty bags are not supported at {place}");
+    public static ApiException EmptyBag() => Validation("Empty bags are not supported");
 
-    public static ApiException BadBagMember(string place) =>
-        Validation($"Unsupported data type in Bag. DynamoDB only supports either numbers or strings in bags at {place}");
+    public static ApiException BadLiteral(ApiException fault, string key) => Validation($"{fault.Message} under {key}");
+
+    public static ApiException BadBagMember() =>
+        Validation("Unsupported data type in Bag. DynamoDB only supports either numbers or strings in bags");
 
     public static ApiException ItemNotATuple(string place) => Validation(
         $"Unsupported format in item expression. Please use struct format {{...}} to express item values for insert statement. at {place}");
 
     public static ApiException SetFunctionArguments(string function, string place) => Validation($"{function} must have exactly two arguments at {place}");
 
-    public static ApiException SetFunctionTarget(string function) => Validation($"The first argument to {function} must equal the assignment value");
+    public static ApiException SetFunctionTarget(string function, string place) =>
+        Validation($"The first argument to {function} must equal the assignment value at {place}");
 
     public static ApiException SetFunctionMembers(string function, string place) =>
         Validation($"The second argument to {function} must be a value with type SET at {place}");
@@ -115,6 +129,9 @@ internal static class StatementErrors
     public static ApiException KeyOfWrongType(string attribute) =>
         Validation($"Key attribute's data type should match its data type in table's schema: Key {attribute}");
 
+    public static ApiException KeyNotScalar(string attribute, AttributeType type) =>
+        Validation($"Key value must be of type S, N, or B. Key name: {attribute}, Key type: {type}");
+
     public static ApiException KeyNotFixed() => Validation("Where clause does not contain a mandatory equality on all key attributes");
 
     public static ApiException KeyFixedTwice(string attribute) =>
@@ -123,6 +140,8 @@ internal static class StatementErrors
     public static ApiException TooManyPartitions() => Validation("Too many decomposed read operations for a given query.");
 
     public static ApiException DuplicateItem() => DynamoDb("DuplicateItemException", "Duplicate primary key exists in table");
+
+    public static CancellationReason DuplicateItemReason() => new(BatchCodeOf(DuplicateItem()), DuplicateItem().Message);
 
     public static ApiException BadNextToken() => Validation("Invalid NextToken");
 
@@ -155,6 +174,4 @@ internal static class StatementErrors
         { Code: "ThrottlingException" } => "ThrottlingError",
         _ => error.Code.Replace(nameof(Exception), "", StringComparison.Ordinal),
     };
-
-    private static ApiException Malformed(string detail) => Validation($"Statement wasn't well formed, can't be processed: {detail}");
 }

@@ -1,3 +1,5 @@
+using Stator.Model;
+
 namespace Stator.Features.PartiQL.Syntax;
 
 internal enum LexemeKind
@@ -18,6 +20,18 @@ internal sealed record Lexeme(LexemeKind Kind, string Text, int Line, int Column
 {
     /// <summary>Where the token is, as DynamoDB's errors show it.</summary>
     public string Place => $"{Line}:{Column}:{Length}";
+
+    /// <summary>The error for this token where a term should start.</summary>
+    public ApiException NotATerm() => (Kind, Text) switch
+    {
+        (LexemeKind.Keyword, "AND" or "OR" or "IS" or "IN" or "LIKE" or "BETWEEN" or "UNION" or "EXCEPT" or "INTERSECT")
+            or (LexemeKind.Symbol, "=" or "<>" or "!=" or "<" or "<=" or ">" or ">=" or "/" or "%" or "||") =>
+            StatementSyntaxErrors.UnexpectedOperator(),
+        // FROM starts an update, which PartiQL's grammar counts as a term.
+        (LexemeKind.Keyword, "FROM") => StatementSyntaxErrors.NotDataManipulation(),
+        (LexemeKind.Keyword, _) => StatementSyntaxErrors.UnexpectedKeyword(),
+        _ => StatementSyntaxErrors.UnexpectedTerm(),
+    };
 
     public bool Is(string keywordOrSymbol) => Kind is LexemeKind.Keyword or LexemeKind.Symbol && Text == keywordOrSymbol;
 }

@@ -3,7 +3,7 @@ using Stator.Model;
 namespace Stator.Features.PartiQL.Syntax;
 
 /// <summary>Turns literals and parameters into values. A parameter stands for a whole value, and cannot be inside a collection.</summary>
-/// <remarks>A <c>key</c> is the way to a value from the outermost literal, as errors show it: <c>root.a.0</c>.</remarks>
+/// <remarks>A <c>key</c> is the way to a value from the outermost literal, as errors show it: <c>root.a[0]</c>.</remarks>
 internal static class Literals
 {
     private const string Root = "root";
@@ -24,9 +24,11 @@ internal static class Literals
     private static AttributeValue ValueOf(Node node, string key) => node switch
     {
         ValueNode literal when key == Root || !literal.At.Is("?") => literal.Value,
-        ListNode list => new ListValue([.. list.Children.Select((element, index) => ValueOf(element, $"{key}.{index}"))]),
+        ListNode list => new ListValue([.. list.Children.Select((element, index) => ValueOf(element, $"{key}[{index}]"))]),
         TupleNode tuple => new MapValue(MembersOf(tuple, key, ValueOf)),
-        BagNode bag => SetOf(bag),
+        BagNode bag => SetOf(bag, key),
+        BadNumberNode number => throw StatementErrors.BadLiteral(number.Fault, key),
+        PathNode { Path.IsTopLevel: true } => throw StatementErrors.NotALiteral(node.At.Text, key, node.At.Place),
         _ => throw StatementErrors.NotALiteral(node.Kind, key, node.At.Place),
     };
 
@@ -44,12 +46,13 @@ internal static class Literals
     }
 
     /// <summary>The members are all strings or all numbers.</summary>
-    private static SetValue SetOf(BagNode bag)
+    private static SetValue SetOf(BagNode bag, string key)
     {
-        if (bag.Children is not [Node first, ..]) throw StatementErrors.EmptyBag(bag.At.Place);
+        if (bag.Children is not [Node first, ..]) throw StatementErrors.EmptyBag();
+        if (bag.Children.OfType<BadNumberNode>().FirstOrDefault() is { } number) throw StatementErrors.BadLiteral(number.Fault, key);
         return SetValue.Of(bag.Children.ConvertAll(member =>
             member is ValueNode { At.Kind: LexemeKind.Text or LexemeKind.Number, Value: ScalarValue value } && member.At.Kind == first.At.Kind
                 ? value
-                : throw StatementErrors.BadBagMember(member.At.Place)));
+                : throw StatementErrors.BadBagMember()));
     }
 }

@@ -19,6 +19,9 @@ internal sealed record ValueNode(Lexeme At, AttributeValue Value) : Node(At)
     public override string Kind => At.Is("?") ? "Parameter" : At.Text;
 }
 
+/// <summary>A number that DynamoDB cannot hold. Its error waits until the number's place in a value is known.</summary>
+internal sealed record BadNumberNode(Lexeme At, ApiException Fault) : Node(At);
+
 internal sealed record MissingNode(Lexeme At) : Node(At);
 
 internal sealed record PathNode(Lexeme At, DocumentPath Path) : Node(At)
@@ -38,7 +41,7 @@ internal abstract record ParentNode(Lexeme At, List<Node> Children) : Node(At)
     {
         int depth = 0;
         foreach (Node child in children) depth = Math.Max(depth, child.Depth);
-        return depth < MaxDepth ? depth + 1 : throw StatementErrors.TooDeep(MaxDepth);
+        return depth < MaxDepth ? depth + 1 : throw StatementSyntaxErrors.TooDeep(MaxDepth);
     }
 }
 
@@ -56,8 +59,8 @@ internal sealed record OperatorNode(Lexeme At, List<Node> Children) : ParentNode
 }
 
 /// <summary>The operator <c>IS</c>, with its one operand.</summary>
-/// <param name="Types">The types that pass the test. There are none for <c>MISSING</c>.</param>
-internal sealed record TypeTestNode(Lexeme At, List<Node> Children, AttributeType[] Types) : ParentNode(At, Children);
+/// <param name="Types">The types that pass the test. There are none for <c>MISSING</c>. Null for a type that DynamoDB lacks.</param>
+internal sealed record TypeTestNode(Lexeme At, List<Node> Children, AttributeType[]? Types) : ParentNode(At, Children);
 
 internal sealed record CallNode(Lexeme At, List<Node> Children) : ParentNode(At, Children)
 {

@@ -15,11 +15,12 @@ internal sealed class NodeParser(StatementLexer lexer, IReadOnlyList<AttributeVa
 
     public Node Parse() => Nested(() => ParseJunction("OR", () => ParseJunction("AND", ParseNegation)));
 
-    public PathNode ParsePath() => lexer.Next.Kind == LexemeKind.Name ? ParsePath(lexer.Take()) : throw lexer.Unexpected();
+    public PathNode ParsePath() =>
+        lexer.Next.Kind == LexemeKind.Name ? ParsePath(lexer.Take()) : throw StatementSyntaxErrors.NameExpected();
 
     private Node Nested(Func<Node> parse)
     {
-        if (++_nesting > ParentNode.MaxDepth) throw StatementErrors.TooDeep(ParentNode.MaxDepth);
+        if (++_nesting > ParentNode.MaxDepth) throw StatementSyntaxErrors.TooDeep(ParentNode.MaxDepth);
         Node node = parse();
         _nesting--;
         return node;
@@ -31,7 +32,11 @@ internal sealed class NodeParser(StatementLexer lexer, IReadOnlyList<AttributeVa
         Lexeme junction = lexer.Next;
         if (!junction.Is(keyword)) return first;
         List<Node> parts = [first];
-        while (lexer.TryTake(keyword)) parts.Add(parsePart());
+        while (lexer.Next.Is(keyword))
+        {
+            lexer.TakeInfixOperator();
+            parts.Add(parsePart());
+        }
         return new OperatorNode(junction, parts);
     }
 
@@ -47,7 +52,8 @@ internal sealed class NodeParser(StatementLexer lexer, IReadOnlyList<AttributeVa
     /// <summary>Null if no comparison follows the operand.</summary>
     private Node? ParseComparison(Node left) => lexer.Next switch
     {
-        { Kind: LexemeKind.Symbol, Text: "=" or "<>" or "!=" or "<" or "<=" or ">" or ">=" } => new OperatorNode(lexer.Take(), [left, ParseArithmetic()]),
+        { Kind: LexemeKind.Symbol, Text: "=" or "<>" or "!=" or "<" or "<=" or ">" or ">=" } =>
+            new OperatorNode(lexer.TakeInfixOperator(), [left, ParseArithmetic()]),
         { Kind: LexemeKind.Keyword, Text: "IN" or "BETWEEN" or "LIKE" } => ParseMembership(left),
         { Kind: LexemeKind.Keyword, Text: "NOT" } => new OperatorNode(lexer.Take(), [ParseMembership(left)]),
         { Kind: LexemeKind.Keyword, Text: "IS" } => ParseTypeTest(left),
@@ -56,14 +62,16 @@ internal sealed class NodeParser(StatementLexer lexer, IReadOnlyList<AttributeVa
 
     private OperatorNode ParseMembership(Node left)
     {
-        if (lexer.Next.Is("LIKE")) return new OperatorNode(lexer.Take(), [left, ParseArithmetic()]);
+        if (lexer.Next.Is("LIKE")) return new OperatorNode(lexer.TakeInfixOperator(), [left, ParseArithmetic()]);
         if (lexer.Next.Is("IN"))
         {
             // Here one value in parentheses is a list too.
-            return new OperatorNode(lexer.Take(), [left, lexer.Next.Is("(") ? new ListNode(lexer.Take(), ParseUntil(")")) : ParseArithmetic()]);
+            Lexeme membership = lexer.TakeInfixOperator();
+            Node candidates = lexer.Next.Is("(") ? new ListNode(lexer.Take(), ParseUntil(")")) : ParseArithmetic();
+            return new OperatorNode(membership, [left, candidates]);
         }
 
-        Lexeme between = lexer.Take("BETWEEN");
+        Lexeme between = lexer.Next.Is("BETWEEN") ? lexer.TakeInfixOperator() : throw StatementSyntaxErrors.LeftoverToken();
         Node low = ParseArithmetic();
         lexer.Take("AND");
         return new OperatorNode(between, [left, low, ParseArithmetic()]);
@@ -71,24 +79,32 @@ internal sealed class NodeParser(StatementLexer lexer, IReadOnlyList<AttributeVa
 
     private Node ParseTypeTest(Node operand)
     {
-        lexer.Take("IS");
-        Lexeme? negation = lexer.Next.Is("NOT") ? lexer.Take() : null;
-        AttributeType[] types = (lexer.Next.Kind == LexemeKind.Keyword ? lexer.Next.Text : null) switch
-        {
-            "MISSING" => [],
-            "NULL" => [AttributeType.NULL],
-            "BOOL" or "BOOLEAN" => [AttributeType.BOOL],
-            "STRING" => [AttributeType.S],
-            "DECIMAL" or "DEC" or "NUMERIC" => [AttributeType.N],
-            "BLOB" => [AttributeType.B],
-            "LIST" => [AttributeType.L],
-            "TUPLE" or "STRUCT" => [AttributeType.M],
-            "BAG" => [AttributeType.SS, AttributeType.NS, AttributeType.BS],
-            _ => throw lexer.Unexpected(),
-        };
-        TypeTestNode test = new(lexer.Take(), [operand], types);
+        lexer.TakeInfixOperator();
+        Lexeme? negation = lexer.Next.Is("NOT") ? lexer.TakeInfixOperator() : null;
+        Lexeme type = lexer.Take();
+        if (type.Is("DOUBLE")) lexer.Take("PRECISION");
+        if (type.Is("CHARACTER")) lexer.TryTake("VARYING");
+        TypeTestNode test = new(type, [operand], TypesNamed(type));
         return negation is null ? test : new OperatorNode(negation, [test]);
     }
+
+    /// <summary>See <see cref="TypeTestNode.Types"/>.</summary>
+    private static AttributeType[]? TypesNamed(Lexeme type) => (type.Kind, type.Text.ToUpperInvariant()) switch
+    {
+        (LexemeKind.Text, _) => throw StatementSyntaxErrors.TypeNameExpected(),
+        (LexemeKind.Keyword, "MISSING") => [],
+        (LexemeKind.Keyword, "NULL") => [AttributeType.NULL],
+        (LexemeKind.Keyword, "BOOL" or "BOOLEAN") => [AttributeType.BOOL],
+        (LexemeKind.Keyword, "STRING") => [AttributeType.S],
+        (LexemeKind.Keyword, "DECIMAL" or "DEC" or "NUMERIC") => [AttributeType.N],
+        (LexemeKind.Keyword, "BLOB") => [AttributeType.B],
+        (LexemeKind.Keyword, "LIST") => [AttributeType.L],
+        (LexemeKind.Keyword, "TUPLE" or "STRUCT") => [AttributeType.M],
+        (LexemeKind.Keyword, "BAG") => [AttributeType.SS, AttributeType.NS, AttributeType.BS],
+        (_, "SMALLINT" or "INT" or "INTEGER" or "BIGINT" or "INT2" or "INT4" or "INT8" or "FLOAT" or "REAL" or "DOUBLE") => null,
+        (_, "CHAR" or "CHARACTER" or "VARCHAR" or "SYMBOL" or "CLOB" or "SEXP" or "DATE" or "TIME" or "TIMESTAMP") => null,
+        _ => throw StatementSyntaxErrors.TypeNameExpected(),
+    };
 
     /// <summary>Only + and - will compile, so the others need no precedence of their own.</summary>
     private Node ParseArithmetic()
@@ -96,7 +112,7 @@ internal sealed class NodeParser(StatementLexer lexer, IReadOnlyList<AttributeVa
         Node node = ParseSigned();
         while (lexer.Next is { Kind: LexemeKind.Symbol, Text: "+" or "-" or "*" or "/" or "%" or "||" })
         {
-            node = new OperatorNode(lexer.Take(), [node, ParseSigned()]);
+            node = new OperatorNode(lexer.TakeInfixOperator(), [node, ParseSigned()]);
         }
         return node;
     }
@@ -106,6 +122,7 @@ internal sealed class NodeParser(StatementLexer lexer, IReadOnlyList<AttributeVa
         if (lexer.Next is not { Kind: LexemeKind.Symbol, Text: "+" or "-" }) return ParseTerm();
         Lexeme sign = lexer.Take();
         Node operand = Nested(ParseSigned);
+        if (operand is BadNumberNode) return operand;
         if (operand is not ValueNode { At.Kind: LexemeKind.Number, Value: NumberValue literal }) return new OperatorNode(sign, [operand]);
         return sign.Is("+") ? operand : new ValueNode(operand.At, new NumberValue(default(Number).Subtract(literal.Number)));
     }
@@ -113,7 +130,7 @@ internal sealed class NodeParser(StatementLexer lexer, IReadOnlyList<AttributeVa
     private Node ParseTerm() => (lexer.Next.Kind, lexer.Next.Text) switch
     {
         (LexemeKind.Text, string text) => new ValueNode(lexer.Take(), new StringValue(text)),
-        (LexemeKind.Number, string text) => new ValueNode(lexer.Take(), new NumberValue(Number.Parse(text))),
+        (LexemeKind.Number, _) => NumberOf(lexer.Take()),
         (LexemeKind.Name, _) or (_, "SIZE" or "EXISTS" or "COUNT" or "SUM" or "AVG" or "MIN" or "MAX" or "UPPER" or "LOWER") => ParseCallOrPath(),
         (_, "TRUE") => new ValueNode(lexer.Take(), BoolValue.True),
         (_, "FALSE") => new ValueNode(lexer.Take(), BoolValue.False),
@@ -126,8 +143,20 @@ internal sealed class NodeParser(StatementLexer lexer, IReadOnlyList<AttributeVa
         (_, "(") => ParseParentheses(),
         (_, "DISTINCT") => throw StatementErrors.UnsupportedToken(lexer.Next.Text),
         (_, "SELECT" or "CASE" or "CAST") => throw StatementErrors.UnsupportedToken($"{lexer.Next.Text} at {lexer.Next.Place}"),
-        _ => throw lexer.Unexpected(),
+        _ => throw lexer.Next.NotATerm(),
     };
+
+    private static Node NumberOf(Lexeme literal)
+    {
+        try
+        {
+            return new ValueNode(literal, new NumberValue(Number.Parse(literal.Text)));
+        }
+        catch (ApiException fault)
+        {
+            return new BadNumberNode(literal, fault);
+        }
+    }
 
     private Node ParseParentheses()
     {
@@ -141,13 +170,13 @@ internal sealed class NodeParser(StatementLexer lexer, IReadOnlyList<AttributeVa
     {
         Lexeme opening = lexer.Take();
         List<Node> children = [];
-        while (!lexer.TryTake("}"))
+        while (children.Count == 0 ? !lexer.Next.Is("}") : lexer.TryTake(","))
         {
-            if (children.Count > 0) lexer.Take(",");
             children.Add(Parse());
             lexer.Take(":");
             children.Add(Parse());
         }
+        lexer.Take("}");
         return new TupleNode(opening, children);
     }
 
@@ -161,7 +190,7 @@ internal sealed class NodeParser(StatementLexer lexer, IReadOnlyList<AttributeVa
     private Node ParseCallOrPath()
     {
         Lexeme name = lexer.Take();
-        if (!lexer.TryTake("(")) return name.Kind == LexemeKind.Name ? ParsePath(name) : throw StatementErrors.Unexpected($"keyword {name.Text}", name.Place);
+        if (!lexer.TryTake("(")) return name.Kind == LexemeKind.Name ? ParsePath(name) : throw name.NotATerm();
         if (name.Is("COUNT")) lexer.TryTake("*");
         return new CallNode(name, ParseUntil(")"));
     }
@@ -178,7 +207,7 @@ internal sealed class NodeParser(StatementLexer lexer, IReadOnlyList<AttributeVa
     private PathStep ParseMemberStep()
     {
         if (lexer.Next.Is("*")) throw StatementErrors.WildcardInPath();
-        return lexer.Next.Kind == LexemeKind.Name ? StepNamed(lexer.Take()) : throw lexer.Unexpected();
+        return lexer.Next.Kind == LexemeKind.Name ? StepNamed(lexer.Take()) : throw StatementSyntaxErrors.BadPathStep();
     }
 
     private PathStep ParseBracketedStep()
@@ -191,7 +220,7 @@ internal sealed class NodeParser(StatementLexer lexer, IReadOnlyList<AttributeVa
             ValueNode { At.Kind: LexemeKind.Number, Value: NumberValue number } =>
                 int.TryParse(number.ToString(), NumberStyles.None, CultureInfo.InvariantCulture, out int index)
                     ? new PathStep(null, index)
-                    : throw ExpressionErrors.IndexOutOfRange(StatementErrors.Source, number.ToString()),
+                    : throw StatementErrors.IndexOutOfRange(number.ToString(), subscript.At.Place),
             _ => throw StatementErrors.NotAPath(subscript.At.Place),
         };
     }

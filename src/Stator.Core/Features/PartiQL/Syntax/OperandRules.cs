@@ -30,6 +30,6 @@ internal static class OperandRules
     {
         string name when Functions.IsForConditions(name) => ExpressionErrors.FunctionNotForUpdates(Source, name),
         string name when Functions.IsForUpdates(name) => ExpressionErrors.FunctionNotForConditions(Source, name),
-        string name => UnknownFunction(name),
+        string name => UnknownFunction(name, call.At.Place),
     };
 }

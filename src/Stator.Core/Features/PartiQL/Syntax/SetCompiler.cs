@@ -20,8 +20,11 @@ internal sealed class SetCompiler
     {
         string name = call.Function.ToUpperInvariant();
         if (call.Children is not [Node first, Node second]) throw SetFunctionArguments(name, call.At.Place);
-        if (!target.Equals((first as PathNode)?.Path)) throw SetFunctionTarget(name);
-        if (second is not (BagNode or ValueNode) || Literals.ValueOf(second) is not SetValue members) throw SetFunctionMembers(name, second.At.Place);
+        if (!target.Equals((first as PathNode)?.Path)) throw SetFunctionTarget(name, call.At.Place);
+
+        // DynamoDB points at the first argument, although the fault is in the second.
+        AttributeValue? operand = second is BagNode or ValueNode ? Literals.ValueOf(second) : null;
+        if (operand is not SetValue members) throw SetFunctionMembers(name, first.At.Place);
         return call.Function == SetAdd
             ? new AddAction(target, members, ExpressionErrors.OperandOfWrongType)
             : new DeleteAction(target, members, ExpressionErrors.OperandOfWrongType);

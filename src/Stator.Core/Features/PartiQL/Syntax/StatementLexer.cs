@@ -1,14 +1,18 @@
+using System.Globalization;
 using Stator.Model;
 
 namespace Stator.Features.PartiQL.Syntax;
 
-/// <summary>Cuts a statement into tokens, one ahead of its parsers, which take them from here.</summary>
+/// <summary>Cuts a statement into tokens, which its parsers take from here.</summary>
+/// <remarks>It cuts the whole text first, so that a bad character anywhere comes before any error of grammar.</remarks>
 internal sealed class StatementLexer
 {
     private static readonly string[] Symbols =
         ["<<", ">>", "<=", ">=", "<>", "!=", "||", "(", ")", "[", "]", "{", "}", ",", ".", ":", ";", "?", "=", "<", ">", "+", "-", "*", "/", "%"];
 
     private readonly string _text;
+    private readonly List<Lexeme> _tokens = [];
+    private int _taken;
     private int _position;
     private int _line = 1;
     private int _lineStart;
@@ -16,21 +20,23 @@ internal sealed class StatementLexer
     public StatementLexer(string text)
     {
         _text = text;
-        Next = Scan();
+        do _tokens.Add(Scan());
+        while (_tokens[^1].Kind != LexemeKind.End);
     }
 
-    public Lexeme Next { get; private set; }
+    public Lexeme Next => _tokens[_taken];
 
     private ReadOnlySpan<char> Rest => _text.AsSpan(_position);
 
     public Lexeme Take()
     {
         Lexeme taken = Next;
-        Next = Scan();
+        if (taken.Kind != LexemeKind.End) _taken++;
         return taken;
     }
 
-    public Lexeme Take(string keywordOrSymbol) => Next.Is(keywordOrSymbol) ? Take() : throw Unexpected();
+    public Lexeme Take(string keywordOrSymbol) =>
+        Next.Is(keywordOrSymbol) ? Take() : throw StatementSyntaxErrors.TokenExpected(keywordOrSymbol);
 
     public bool TryTake(string keywordOrSymbol)
     {
@@ -47,15 +53,12 @@ internal sealed class StatementLexer
         return elements;
     }
 
-    /// <summary>The error for a next token that does not belong where it is.</summary>
-    public ApiException Unexpected() => StatementErrors.Unexpected(
-        Next.Kind switch
-        {
-            LexemeKind.End => "end of statement",
-            LexemeKind.Keyword => $"keyword {Next.Text}",
-            _ => $"term {Next.Text}",
-        },
-        Next.Place);
+    /// <summary>Takes an operator that needs an operand after it.</summary>
+    public Lexeme TakeInfixOperator()
+    {
+        Lexeme infix = Take();
+        return Next.Kind == LexemeKind.End ? throw StatementSyntaxErrors.MissingRightOperand() : infix;
+    }
 
     private Lexeme Scan()
     {
@@ -82,7 +85,7 @@ internal sealed class StatementLexer
             {
                 [' ' or '\t' or '\r' or '\n' or '\f' or '\v', ..] => 1,
                 ['-', '-', ..] => EndOf(0, static character => character is not ('\r' or '\n')),
-                ['/', '*', ..] => Rest[2..].IndexOf("*/") is >= 0 and int end ? end + 4 : throw StatementErrors.Unterminated("comment", PlaceOf(2)),
+                ['/', '*', ..] => Rest[2..].IndexOf("*/") is >= 0 and int end ? end + 4 : throw StatementSyntaxErrors.Unreadable(),
                 _ => 0,
             };
             if (length == 0) return;
@@ -98,18 +101,30 @@ internal sealed class StatementLexer
         while (At(length) == quote)
         {
             int inner = Rest[(length + 1)..].IndexOf(quote);
-            length += inner >= 0 ? inner + 2 : throw StatementErrors.Unterminated("quotes", PlaceOf(Rest.Length));
+            length += inner >= 0 ? inner + 2 : throw StatementSyntaxErrors.Unreadable();
         }
         return Cut(kind, length, Rest[1..(length - 1)].ToString().Replace(new string(quote, 2), quote.ToString(), StringComparison.Ordinal));
     }
 
     private Lexeme ScanNumber()
     {
-        int length = EndOf(0, char.IsAsciiDigit);
-        if (At(length) == '.') length = EndOf(length + 1, char.IsAsciiDigit);
-        int exponent = At(length + 1) is '+' or '-' ? length + 2 : length + 1;
-        if (At(length) is 'e' or 'E' && char.IsAsciiDigit(At(exponent))) length = EndOf(exponent, char.IsAsciiDigit);
+        int wholeEnd = EndOf(0, char.IsAsciiDigit);
+        int length = At(wholeEnd) == '.' ? EndOf(wholeEnd + 1, char.IsAsciiDigit) : wholeEnd;
+        if (At(length) is 'e' or 'E')
+        {
+            int exponentDigits = At(length + 1) is '+' or '-' ? length + 2 : length + 1;
+            int end = EndOf(exponentDigits, char.IsAsciiDigit);
+            RequireReadableScale(fractionDigits: Math.Max(0, length - wholeEnd - 1), exponentText: Rest[(length + 1)..end]);
+            length = end;
+        }
         return Cut(LexemeKind.Number, length, Rest[..length].ToString());
+    }
+
+    /// <summary>DynamoDB cannot read a number whose exponent is missing, or takes more than 32 bits, or whose scale does.</summary>
+    private static void RequireReadableScale(long fractionDigits, ReadOnlySpan<char> exponentText)
+    {
+        bool fits = int.TryParse(exponentText, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out int exponent);
+        if (!fits || fractionDigits - exponent > int.MaxValue) throw StatementSyntaxErrors.Unreadable();
     }
 
     private Lexeme ScanWord()
@@ -124,8 +139,7 @@ internal sealed class StatementLexer
         {
             if (Rest.StartsWith(symbol)) return Cut(LexemeKind.Symbol, symbol.Length, symbol);
         }
-        int length = char.IsSurrogatePair(_text, _position) ? 2 : 1;
-        throw StatementErrors.Unexpected($"character {Rest[..length]}", PlaceOf(length));
+        throw StatementSyntaxErrors.Unreadable();
     }
 
     private char At(int offset) => offset < Rest.Length ? Rest[offset] : '\0';

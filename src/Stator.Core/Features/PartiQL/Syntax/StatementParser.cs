@@ -7,6 +7,10 @@ using Stator.Storage;
 namespace Stator.Features.PartiQL.Syntax;
 
 /// <summary>Parses and compiles a statement, as far as that can be done without its table.</summary>
+/// <remarks>
+/// An error of syntax anywhere comes before any error of meaning. So the methods for each kind of statement only read its text,
+/// and return a function that compiles what they read.
+/// </remarks>
 internal sealed class StatementParser
 {
     private readonly StatementLexer _lexer;
@@ -22,81 +26,139 @@ internal sealed class StatementParser
     public static Statement Parse(string text, IReadOnlyList<AttributeValue> parameters)
     {
         StatementParser parser = new(text, parameters);
-        Statement statement = parser.ParseStatement();
-        parser._lexer.TryTake(";");
-        if (parser._lexer.Next.Kind != LexemeKind.End) throw parser._lexer.Unexpected();
-        return parser._nodes.ParametersUsed == parameters.Count ? statement : throw StatementErrors.ParameterCountMismatch();
+        Func<Statement> compile = parser.ParseStatement();
+        parser.ParseEnd();
+        if (parser._nodes.ParametersUsed != parameters.Count) throw StatementErrors.ParameterCountMismatch();
+        return compile();
     }
 
-    private Statement ParseStatement()
+    private Func<Statement> ParseStatement()
     {
         if (_lexer.TryTake("SELECT")) return ParseSelect();
         if (_lexer.TryTake("INSERT")) return ParseInsert();
-        if (_lexer.TryTake("UPDATE")) return ParseUpdate();
+        if (_lexer.TryTake("UPDATE")) return ParseUpdate(isFromFirst: false);
+        if (_lexer.TryTake("FROM")) return ParseUpdate(isFromFirst: true);
         if (_lexer.TryTake("DELETE")) return ParseDelete();
         if (_lexer.TryTake("EXISTS")) return ParseExists();
-        string? verb = _lexer.TryTake("CREATE") ? "Create" : _lexer.TryTake("DROP") ? "Drop" : null;
-        if (verb is null) throw StatementErrors.NotDataManipulation();
-        throw StatementErrors.UnsupportedOperation(verb + (TakeEither("TABLE", "INDEX") == "TABLE" ? "Table" : "Index"));
+        throw RefusalOfOtherStatement();
     }
 
-    private SelectStatement ParseSelect()
+    private ApiException RefusalOfOtherStatement()
+    {
+        if (_lexer.Next.Is("CREATE") || _lexer.Next.Is("DROP"))
+        {
+            string verb = _lexer.Take().Is("CREATE") ? "Create" : "Drop";
+            return StatementErrors.UnsupportedOperation(verb + (TakeEither("TABLE", "INDEX") == "TABLE" ? "Table" : "Index"));
+        }
+
+        // Any expression is a statement to PartiQL's grammar, so a misspelt verb is read as an attribute's name.
+        Node expression = _nodes.Parse();
+        ParseEnd();
+        return expression is TypeTestNode ? StatementErrors.UnsupportedOperation("IsType") : StatementSyntaxErrors.NotDataManipulation();
+    }
+
+    private void ParseEnd()
+    {
+        bool hasSemicolon = _lexer.TryTake(";");
+        if (_lexer.Next.Kind == LexemeKind.End) return;
+        throw hasSemicolon ? StatementSyntaxErrors.SeveralStatements() : StatementSyntaxErrors.LeftoverToken();
+    }
+
+    private Func<SelectStatement> ParseSelect()
     {
         List<Node>? columns = _lexer.TryTake("*") ? null : _lexer.TakeList(ParseColumn);
-        _lexer.Take("FROM");
+        if (!_lexer.TryTake("FROM")) throw StatementSyntaxErrors.FromExpected();
         (string table, string? index) = ParseSource();
-        Condition? where = ParseWhere();
+        RefuseAlias();
+        Node? where = ParseWhere();
         if (_lexer.Next.Is("GROUP")) throw StatementErrors.UnsupportedClause("GROUP BY");
         List<Ordering> order = ParseOrder();
         if (_lexer.TryTake("LIMIT")) throw StatementErrors.UnsupportedClause($"LIMIT at {_lexer.Next.Place}");
-        if (order.Count > 0 && where is null) throw StatementErrors.OrderWithoutWhere();
 
-        List<DocumentPath>? paths = columns?.ConvertAll(column => (column as PathNode ?? throw StatementErrors.NotAPath(column.At.Place)).Path);
-        return new SelectStatement(table, index, paths is null ? null : new Columns(paths), where, order);
+        return () =>
+        {
+            if (order.Count > 0 && where is null) throw StatementErrors.OrderWithoutWhere();
+            Columns? paths = columns is null ? null : new Columns([.. columns.OfType<PathNode>().Select(column => column.Path)]);
+            return new SelectStatement(table, index, paths, ConditionOf(where), order)
+            {
+                ColumnFault = columns?.Find(column => column is not PathNode) is { } other ? StatementErrors.NotAPath(other.At.Place) : null,
+            };
+        };
     }
 
-    private InsertStatement ParseInsert()
+    private Func<InsertStatement> ParseInsert()
     {
         _lexer.Take("INTO");
+        RequireName();
         (string table, string? index) = ParseSource();
         if (index is not null) throw StatementErrors.InsertIntoIndex();
         if (_lexer.Next.Is("VALUES")) throw StatementErrors.UnsupportedOperation("InsertOp");
-        _lexer.Take("VALUE");
-        Item item = Literals.ItemOf(_nodes.Parse());
-        return _lexer.Next.Is("RETURNING") ? throw StatementErrors.ReturningInInsert() : new InsertStatement(table, item);
+        if (_lexer.Next.Kind == LexemeKind.Name) throw StatementSyntaxErrors.LeftoverToken();
+        if (!_lexer.TryTake("VALUE")) throw _lexer.Next.NotATerm();
+        Node item = _nodes.Parse();
+        if (_lexer.Next.Is("RETURNING")) throw StatementErrors.ReturningInInsert();
+        return () => new InsertStatement(table, Literals.ItemOf(item));
     }
 
-    private KeyedStatement ParseUpdate()
+    /// <param name="isFromFirst">Whether it has the form <c>FROM t WHERE ... SET ...</c>, in which the condition comes first.</param>
+    private Func<KeyedStatement> ParseUpdate(bool isFromFirst)
     {
         string table = ParseTableToChange();
-        SetCompiler assignments = new();
-        List<UpdateAction> actions = [];
-        while (actions.Count == 0 || _lexer.Next.Is("SET") || _lexer.Next.Is("REMOVE"))
+        Node? where = isFromFirst ? ParseWhere() : null;
+        List<Change> changes = ParseChanges();
+        if (!isFromFirst) where = ParseWhere();
+        ReturnValues returns = ParseReturning().Values;
+
+        return () =>
         {
-            if (_lexer.TryTake("SET")) actions.AddRange(_lexer.TakeList(() => ParseAssignment(assignments)));
-            else if (_lexer.TryTake("REMOVE")) actions.AddRange(_lexer.TakeList(() => new RemoveAction(_nodes.ParsePath().Path)));
-            else throw _lexer.Unexpected();
-        }
-        return new KeyedStatement(ActionKind.Update, table, ParseWhere(), new Update(actions, StatementErrors.Source)) { Returns = ParseReturning().Values };
+            SetCompiler assignments = new();
+            List<UpdateAction> actions = changes.ConvertAll(change =>
+                change.Value is null ? new RemoveAction(change.Target) : assignments.Compile(change.Target, change.Value));
+            Condition? condition = ConditionOf(where);
+            return new KeyedStatement(ActionKind.Update, table, condition, new Update(actions, StatementErrors.Source)) { Returns = returns };
+        };
     }
 
-    private KeyedStatement ParseDelete()
+    private List<Change> ParseChanges()
+    {
+        List<Change> changes = [];
+        while (_lexer.Next.Is("SET") || _lexer.Next.Is("REMOVE"))
+        {
+            Func<Change> parseChange = _lexer.Take().Is("SET") ? ParseAssignment : () => new Change(_nodes.ParsePath().Path, null);
+            changes.AddRange(_lexer.TakeList(parseChange));
+        }
+        return changes.Count > 0 ? changes : throw StatementSyntaxErrors.NotDataManipulation();
+    }
+
+    private Func<KeyedStatement> ParseDelete()
     {
         _lexer.Take("FROM");
-        KeyedStatement delete = new(ActionKind.Delete, ParseTableToChange(), ParseWhere());
+        RequireName();
+        string table = ParseTableToChange();
+        Node? where = ParseWhere();
         (ReturnValues returns, string words) = ParseReturning();
-        return returns is ReturnValues.None or ReturnValues.AllOld ? delete with { Returns = returns } : throw StatementErrors.ReturningInDelete(words);
+        return () => returns is ReturnValues.None or ReturnValues.AllOld
+            ? new KeyedStatement(ActionKind.Delete, table, ConditionOf(where)) { Returns = returns }
+            : throw StatementErrors.ReturningInDelete(words);
     }
 
-    private KeyedStatement ParseExists()
+    private Func<KeyedStatement> ParseExists()
     {
         _lexer.Take("(");
         _lexer.Take("SELECT");
-        SelectStatement select = ParseSelect();
+        Func<SelectStatement> compileSelect = ParseSelect();
         _lexer.Take(")");
-        if (select.IndexName is not null) throw StatementErrors.IndexInTransaction();
-        return new KeyedStatement(ActionKind.ConditionCheck, select.TableName, select.Where);
+
+        return () =>
+        {
+            SelectStatement select = compileSelect();
+            if (select.ColumnFault is not null) throw select.ColumnFault;
+            if (select.IndexName is not null) throw StatementErrors.IndexInTransaction();
+            return new KeyedStatement(ActionKind.ConditionCheck, select.TableName, select.Where);
+        };
     }
+
+    private static Condition? ConditionOf(Node? where) => where is null ? null : WhereCompiler.Compile(where);
 
     private Node ParseColumn()
     {
@@ -105,23 +167,28 @@ internal sealed class StatementParser
         return column;
     }
 
-    private UpdateAction ParseAssignment(SetCompiler assignments)
+    private Change ParseAssignment()
     {
         DocumentPath target = _nodes.ParsePath().Path;
         _lexer.Take("=");
-        return assignments.Compile(target, _nodes.Parse());
+        return new Change(target, _nodes.Parse());
     }
 
-    private string ParseTableToChange() => ParseSource() is (string table, null) ? table : throw StatementErrors.ChangeOfIndex();
+    private string ParseTableToChange()
+    {
+        (string table, string? index) = ParseSource();
+        RefuseAlias();
+        return index is null ? table : throw StatementErrors.ChangeOfIndex();
+    }
 
     private (string Table, string? Index) ParseSource()
     {
         string table = ParseSourceName();
-        string? index = _lexer.TryTake(".") ? ParseSourceName() : null;
+        string? index = _lexer.TryTake(".") ? ParseIndexName() : null;
         if (_lexer.Next.Is(".")) throw StatementErrors.SourceTooLong();
         if (_lexer.Next.Is("-")) throw StatementErrors.UnexpectedSource();
         if (_lexer.Next.Is(",") || _lexer.Next.Is("JOIN")) throw StatementErrors.SeveralSources();
-        RefuseAlias();
+        if (table is "" || index is "") throw StatementErrors.EmptyPathStep();
         return NameMembers.IsName(table) && (index is null || NameMembers.IsName(index)) ? (table, index) : throw StatementErrors.BadSourceName();
     }
 
@@ -130,10 +197,12 @@ internal sealed class StatementParser
         LexemeKind.Name => _lexer.Take().Text,
         LexemeKind.Text or LexemeKind.Number => throw StatementErrors.UnexpectedSource(),
         LexemeKind.Symbol when _lexer.Next.Is("?") => throw StatementErrors.UnexpectedSource(),
-        _ => throw _lexer.Unexpected(),
+        _ => throw _lexer.Next.NotATerm(),
     };
 
-    private Condition? ParseWhere() => _lexer.TryTake("WHERE") ? WhereCompiler.Compile(_nodes.Parse()) : null;
+    private string ParseIndexName() => _lexer.Next.Kind == LexemeKind.Name ? _lexer.Take().Text : throw StatementSyntaxErrors.BadPathStep();
+
+    private Node? ParseWhere() => _lexer.TryTake("WHERE") ? _nodes.Parse() : null;
 
     private List<Ordering> ParseOrder()
     {
@@ -162,10 +231,20 @@ internal sealed class StatementParser
         return (values, words);
     }
 
-    private string TakeEither(string first, string second) => _lexer.TryTake(first) ? first : _lexer.Take(second).Text;
+    private string TakeEither(string first, string second) =>
+        _lexer.Next.Is(first) || _lexer.Next.Is(second) ? _lexer.Take().Text : throw StatementSyntaxErrors.Expected($"{first} or {second}");
+
+    private void RequireName()
+    {
+        if (_lexer.Next.Kind != LexemeKind.Name) throw StatementSyntaxErrors.NameExpected();
+    }
 
     private void RefuseAlias()
     {
         if (_lexer.Next.Is("AS") || _lexer.Next.Kind == LexemeKind.Name) throw StatementErrors.Aliasing();
     }
+
+    /// <summary>One target of an UPDATE.</summary>
+    /// <param name="Value">What SET gives it, or null for REMOVE.</param>
+    private sealed record Change(DocumentPath Target, Node? Value);
 }

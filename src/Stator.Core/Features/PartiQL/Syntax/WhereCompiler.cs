@@ -48,7 +48,7 @@ internal static class WhereCompiler
         if (call.Function == Functions.BeginsWith) return new BeginsWith(arguments.OfTypes(call.Function, S, B)[0], arguments[1]);
 
         if (arguments[1..].OfTypes(call.Function, S) is not [Constant { Value: StringValue name }]) throw ExpressionErrors.TypeNameNotAValue(Source);
-        if (WireEnum.Parse<AttributeType>(name.ToString()) is null) throw ExpressionErrors.UnknownTypeName(Source, name.ToString());
+        if (WireEnum.Parse<AttributeType>(name.ToString()) is null) throw UnknownTypeName(name.ToString());
         return new HasType(arguments[0], arguments[1]);
     }
 
@@ -83,6 +83,7 @@ internal static class WhereCompiler
     private static Condition TypeTestOf(TypeTestNode test)
     {
         Operand operand = test.Children[0] is PathNode or ValueNode ? OperandOf(test.Children[0]) : throw BadIs();
+        if (test.Types is null) throw UnsupportedTypeTest(test.Kind);
         if (test.Types.Length == 0 && operand is DocumentPath path) return new Exists(path, Expected: false);
         // With no type to have, this is false: a literal is never missing.
         return Junction.Of(requiresAll: false, [.. test.Types.Select(type => new HasType(operand, new Constant(new StringValue(type.ToString()))))]);
