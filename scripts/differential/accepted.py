@@ -68,11 +68,6 @@ def local_bills_more(found: Difference) -> bool:
     return found.aspect == "ConsumedCapacity" and units_of(found.local) > units_of(found.stator)
 
 
-def local_ends_page_early(found: Difference) -> bool:
-    ours, theirs = found.stator.body.get("PageEnds", []), found.local.body.get("PageEnds", [])
-    return found.aspect == "PageEnds" and ours[:-2] == theirs[:-1] and len(ours) == len(theirs) + 1
-
-
 def stator_cancels_before_conditions(found: Difference) -> bool:
     codes = {reason["Code"] for reason in found.stator.body.get("CancellationReasons", [])}
     return found.aspect == "CancellationReasons" and codes - {"None"} == {"ValidationError"}
@@ -87,8 +82,6 @@ ACCEPTED: dict[str, Callable[[Difference], bool]] = {
         local_returns_other_parts,
     "An update that only removes creates no item (recorded from AWS).":
         only_local_creates_item,
-    "A page that reaches Limit has a LastEvaluatedKey (API reference), even where Local sees that nothing follows.":
-        local_ends_page_early,
     "An action that does not fit its table or item cancels a transaction (API reference); Local may fail it outright.":
         lambda found: found.stator.error == CANCELLED and "ValidationError" in found.stator.message
         and found.local.error == INVALID,

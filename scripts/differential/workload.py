@@ -9,6 +9,7 @@ from tables import Table, random_declaration, working_tables
 from values import Dice
 
 LEGACY_SHARE = 0.3
+LEGACY_KEY_SHARE = 0.2
 RETURN_VALUES = ("NONE", "ALL_OLD", "ALL_NEW", "UPDATED_OLD", "UPDATED_NEW")
 SELECTIONS = ("COUNT", "ALL_ATTRIBUTES", "ALL_PROJECTED_ATTRIBUTES", "SPECIFIC_ATTRIBUTES")
 
@@ -134,12 +135,18 @@ class Workload:
                    **self._maybe(0.3, Limit=dice.randint(1, 6) if is_query else dice.randint(8, 30)),
                    **self._maybe(0.15, Select=dice.choice(SELECTIONS)),
                    **self._maybe(0.15 if is_query and not index else 0, ExclusiveStartKey=sample)}
-        if self._is_legacy():
-            return {**request, **(legacy.key_conditions(dice, key, kinds) if is_query else {}),
+        # KeyConditions is the one legacy parameter that may stand beside expressions, and mappers send it so.
+        is_legacy = self._is_legacy()
+        has_legacy_key = is_query and (is_legacy or dice.chance(LEGACY_KEY_SHARE))
+        if has_legacy_key:
+            request.update(legacy.key_conditions(dice, key, kinds))
+        if is_legacy:
+            return {**request,
                     **(legacy.conditions(dice, table, "QueryFilter" if is_query else "ScanFilter") if filters else {}),
                     **(legacy.attributes_to_get(dice) if projects else {})}
         writer = Expressions(dice, table)
+        has_key_expression = is_query and (not has_legacy_key or dice.slip())
         return {**request, **writer.members(
-            KeyConditionExpression=writer.key_condition(key, kinds) if is_query else "",
+            KeyConditionExpression=writer.key_condition(key, kinds) if has_key_expression else "",
             FilterExpression=writer.condition() if filters else "",
             ProjectionExpression=writer.projection() if projects else "")}
