@@ -9,14 +9,16 @@ internal static class ClientSettings
 {
     public static void Apply(ClientConfig config, InProcessHost host, string region)
     {
-        // The name is never resolved. The SDK caches table descriptions by URL for the whole process, so each namespace needs its own.
+        // The name is never resolved. The SDK caches table descriptions by URL for the whole process, so each namespace
+        // needs its own.
         Caller caller = new(region, $"{region}.{host.Id:N}.invalid");
         config.ServiceURL = $"http://{caller.Host}";
         config.AuthenticationRegion = region;
         config.HttpClientFactory = new InProcessClients(host, caller);
         config.DefaultAWSCredentials = new BasicAWSCredentials("stator", "stator");
 
-        // Left unset, each of these is looked up in the environment and the user's AWS files, and "auto" asks the metadata service.
+        // Left unset, each of these is looked up in the environment and the user's AWS files, and "auto" asks the
+        // metadata service.
         config.DefaultConfigurationMode = DefaultConfigurationMode.Standard;
         config.RetryMode = RequestRetryMode.Standard;
         config.MaxErrorRetry = 0;

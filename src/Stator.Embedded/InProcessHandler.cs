@@ -7,13 +7,17 @@ using Stator.Protocol;
 
 namespace Stator.Embedded;
 
-/// <summary>Stands where the SDK's socket would be, and answers with the headers that the server sends.</summary>
+/// <summary>Replaces the SDK's socket. Its responses have the same headers as the server's.</summary>
 internal sealed class InProcessHandler(InProcessHost host, Caller caller) : HttpMessageHandler
 {
     protected override async Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
     {
-        byte[] body = request.Content is null ? [] : await request.Content.ReadAsByteArrayAsync(cancellationToken).ConfigureAwait(false);
-        string? target = request.Headers.TryGetValues("X-Amz-Target", out IEnumerable<string>? targets) ? targets.First() : null;
+        byte[] body = request.Content is null
+            ? []
+            : await request.Content.ReadAsByteArrayAsync(cancellationToken).ConfigureAwait(false);
+        string? target = request.Headers.TryGetValues("X-Amz-Target", out IEnumerable<string>? targets)
+            ? targets.First()
+            : null;
         cancellationToken.ThrowIfCancellationRequested();
 
         using Reply reply = new();

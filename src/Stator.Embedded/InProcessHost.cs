@@ -3,18 +3,23 @@ using Stator.Storage;
 
 namespace Stator.Embedded;
 
-/// <summary>Does for a database in memory what the server does for one on disk: takes requests to it, and closes it after the last.</summary>
+/// <summary>
+/// Does for a database in memory what the server does for one on disk: takes requests to it, and closes it after the
+/// last.
+/// </summary>
 /// <remarks>
-/// There is no background thread. Work that is due is done before each request, so what a test sees depends on its clock alone.
-/// The engine's awaits resume in the caller's synchronization context, which may be blocked waiting for them, so the engine is only
-/// ever entered from the thread pool. <see cref="_lock"/> guards the other fields.
+/// There is no background thread. Work that is due is done before each request, so what a test sees depends on its
+/// clock alone. The engine's awaits resume in the caller's synchronization context, which may be blocked waiting for
+/// them, so the engine is only ever entered from the thread pool. <see cref="_lock"/> guards the other fields.
 /// </remarks>
 internal sealed class InProcessHost(TimeProvider time) : IAsyncDisposable
 {
     private readonly Lock _lock = new();
     private readonly HashSet<Task> _requests = [];
 
-    /// <summary>Null once closing has begun. The SDK's caches may outlive a test, and must not keep its data alive.</summary>
+    /// <summary>
+    /// Null once closing has begun. The SDK's caches may outlive a test, and must not keep its data alive.
+    /// </summary>
     private Database? _database = new(new MemoryStore(), new DatabaseOptions { Time = time, RunsBackgroundWork = false });
     private Task _closed = Task.CompletedTask;
 
@@ -34,6 +39,7 @@ internal sealed class InProcessHost(TimeProvider time) : IAsyncDisposable
                 await database.Dispatcher.DispatchAsync(target, body, caller, reply);
             }));
         }
+
         try
         {
             await request.ConfigureAwait(false);

@@ -8,11 +8,14 @@ internal sealed class BackgroundLoop : IAsyncDisposable
     private TaskCompletionSource _woken = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
     /// <param name="work">Deals with its own failures. Its token is cancelled when the loop is disposed.</param>
-    public BackgroundLoop(TimeSpan pause, Func<CancellationToken, Task> work) => _loop = Task.Run(() => LoopAsync(pause, work));
+    public BackgroundLoop(TimeSpan pause, Func<CancellationToken, Task> work) =>
+        _loop = Task.Run(() => LoopAsync(pause, work));
 
     public void Wake() => Volatile.Read(ref _woken).TrySetResult();
 
-    /// <summary>Does not wait long for work that is in progress, since a host that is silent may hold it up for a whole timeout.</summary>
+    /// <summary>
+    /// Does not wait long for work that is in progress, since a host that is silent may hold it up for a whole timeout.
+    /// </summary>
     public async ValueTask DisposeAsync()
     {
         await _stopping.CancelAsync();
@@ -25,7 +28,8 @@ internal sealed class BackgroundLoop : IAsyncDisposable
         {
             Volatile.Write(ref _woken, new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously));
             await work(_stopping.Token);
-            await _woken.Task.WaitAsync(pause, TimeProvider.System, _stopping.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            Task pauseOrWake = _woken.Task.WaitAsync(pause, TimeProvider.System, _stopping.Token);
+            await pauseOrWake.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 }

@@ -2,10 +2,14 @@ using Stator.Storage;
 
 namespace Stator.Postgres;
 
-/// <summary>Sends requests in batches: at once while there is a free sender, and otherwise together with all that have come meanwhile.</summary>
+/// <summary>
+/// Sends requests in batches: at once while there is a free sender, and otherwise together with all that have come
+/// meanwhile.
+/// </summary>
 /// <remarks>
-/// A request never joins a batch that has been sent, so a read sees all that was committed before it was asked for. Nothing is
-/// sent twice. <see cref="_lock"/> guards the queue and the count of senders; the queue is empty unless a sender is running.
+/// A request never joins a batch that has been sent, so a read sees all that was committed before it was asked for.
+/// Nothing is sent twice. <see cref="_lock"/> guards the queue and the count of senders; the queue is empty unless a
+/// sender is running.
 /// </remarks>
 /// <param name="send">Gives a result for each request, in order.</param>
 /// <param name="maxWeight">A batch ends with the request that takes it to this weight.</param>
@@ -23,11 +27,16 @@ internal sealed class Batcher<TRequest, TResult>(Func<List<TRequest>, Task<TResu
         Waiter waiter = new(request, weight);
         lock (_lock)
         {
-            if (_queue.Count == MaxQueued) throw new StoreException("Too many requests are waiting for PostgreSQL.") { IsTransient = true };
+            if (_queue.Count == MaxQueued)
+            {
+                throw new StoreException("Too many requests are waiting for PostgreSQL.") { IsTransient = true };
+            }
+
             _queue.Enqueue(waiter);
             if (_senders == maxSenders) return waiter.Task;
             _senders++;
         }
+
         _ = SendQueuedAsync();
         return waiter.Task;
     }
@@ -43,7 +52,8 @@ internal sealed class Batcher<TRequest, TResult>(Func<List<TRequest>, Task<TResu
             }
             catch (Exception failure)
             {
-                // While the database is away, those in the queue would each wait out a time limit of their own to learn the same.
+                // While the database is away, those in the queue would each wait out a time limit of their own to learn
+                // the same.
                 if (failure is StoreException { IsTransient: true }) batch.AddRange(TakeAll());
                 foreach (Waiter waiter in batch) waiter.TrySetException(failure);
             }
@@ -59,8 +69,15 @@ internal sealed class Batcher<TRequest, TResult>(Func<List<TRequest>, Task<TResu
                 _senders--;
                 return null;
             }
+
             List<Waiter> batch = [];
-            for (int weight = 0; weight < maxWeight && _queue.TryDequeue(out Waiter? next); weight += next.Weight) batch.Add(next);
+            int weight = 0;
+            while (weight < maxWeight && _queue.TryDequeue(out Waiter? next))
+            {
+                batch.Add(next);
+                weight += next.Weight;
+            }
+
             return batch;
         }
     }
@@ -75,7 +92,8 @@ internal sealed class Batcher<TRequest, TResult>(Func<List<TRequest>, Task<TResu
         }
     }
 
-    private sealed class Waiter(TRequest request, int weight) : TaskCompletionSource<TResult>(TaskCreationOptions.RunContinuationsAsynchronously)
+    private sealed class Waiter(TRequest request, int weight)
+        : TaskCompletionSource<TResult>(TaskCreationOptions.RunContinuationsAsynchronously)
     {
         public TRequest Request => request;
 

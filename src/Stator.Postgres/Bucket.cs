@@ -3,8 +3,13 @@ using Stator.Storage;
 
 namespace Stator.Postgres;
 
-/// <summary>One of the equal shares of the partition hashes. It is the unit that Citus places, and has one shard of each log.</summary>
-/// <remarks>A partition's items, local index entries and log entries all have hashes in one bucket. This is part of the stored format.</remarks>
+/// <summary>
+/// One of the equal shares of the partition hashes. It is the unit that Citus places, and has one shard of each log.
+/// </summary>
+/// <remarks>
+/// A partition's items, local index entries and log entries all have hashes in one bucket. This is part of the stored
+/// format.
+/// </remarks>
 internal readonly record struct Bucket(int Index)
 {
     public const int Count = 1 << Bits;
@@ -19,14 +24,17 @@ internal readonly record struct Bucket(int Index)
     public uint LowestHash => (uint)Index << (32 - Bits);
 
     /// <summary>
-    /// Citus gives a row to a shard by <c>hashint4</c> of its slot. The nth number here is the least whose hash is in the nth
-    /// sixteenth of the range, so each bucket has a shard to itself. The numbers 0 to 15 would leave several shards empty.
+    /// Citus gives a row to a shard by <c>hashint4</c> of its slot. The nth number here is the least whose hash is in
+    /// the nth sixteenth of the range, so each bucket has a shard to itself. The numbers 0 to 15 would leave several
+    /// shards empty.
     /// </summary>
     private static ReadOnlySpan<int> Slots => [1, 24, 10, 5, 4, 16, 0, 3, 52, 28, 6, 13, 2, 41, 9, 11];
 
     public static Bucket Of(ReadOnlySpan<byte> key) => new((int)(StoreKey.HashOf(key) >> (32 - Bits)));
 
-    /// <summary>The parts of a range, which lies within one space, in each bucket that it reaches. They are in key order.</summary>
+    /// <summary>
+    /// The parts of a range, which lies within one space, in each bucket that it reaches. They are in key order.
+    /// </summary>
     public static IEnumerable<(Bucket Bucket, KeyRange Part)> Split(KeyRange range)
     {
         foreach (Bucket bucket in All[Of(range.Start).Index..])

@@ -2,7 +2,9 @@ using Stator.Storage;
 
 namespace Stator.Postgres;
 
-/// <summary>A run of commits as the arguments of one call of <c>apply_commits</c>, and so one round trip and one transaction.</summary>
+/// <summary>
+/// A run of commits as the arguments of one call of <c>apply_commits</c>, and so one round trip and one transaction.
+/// </summary>
 internal sealed class CommitPlan
 {
     private const long FailedStamp = -1;
@@ -22,16 +24,22 @@ internal sealed class CommitPlan
     public bool DeletesRanges { get; private set; }
 
     /// <summary>Reads one of the stamps that the call returns.</summary>
-    public static CommitResult ResultOf(long stamp) => stamp == FailedStamp ? new CommitResult(Applied: false) : new CommitResult(Applied: true, stamp);
+    public static CommitResult ResultOf(long stamp) =>
+        stamp == FailedStamp ? new CommitResult(Applied: false) : new CommitResult(Applied: true, stamp);
 
-    /// <summary>The buckets of the keys that a commit appends to, writes or expects, in that order. A copied key has no bucket of its own.</summary>
+    /// <summary>
+    /// The buckets of the keys that a commit appends to, writes or expects, in that order. A copied key has no bucket
+    /// of its own.
+    /// </summary>
     public static IEnumerable<Bucket> BucketsOf(Commit commit) => commit.Appends.Select(append => append.Shard)
         .Concat(commit.Writes.Concat(commit.Preconditions).Select(row => row.Key))
         .Where(key => !StateKeys.IsCopied(key))
         .Select(key => Bucket.Of(key))
         .Distinct();
 
-    /// <param name="deadline">By PostgreSQL's clock. If the call has not got its locks by then, it applies nothing.</param>
+    /// <param name="deadline">
+    /// By PostgreSQL's clock. If the call has not got its locks by then, it applies nothing.
+    /// </param>
     public Statement ToStatement(SchemaName schema, TimeSpan lockTimeout, DateTime deadline) =>
         _locks.AddTo(schema.Procedure("apply_commits", lockTimeout).With(deadline))
             .With(_steps.ConvertAll(step => step.Kind))
@@ -55,12 +63,17 @@ internal sealed class CommitPlan
             if (StateKeys.IsCopied(key)) ExpectCopies(commit, key, value);
             else Expect(key, value);
         }
+
         foreach (KeyRange range in commit.DeletedRanges)
         {
             DeleteRange(range);
             if (!StateKeys.IsCopied(range.Start)) continue;
-            foreach (Bucket bucket in Bucket.All) DeleteRange(new KeyRange(StateKeys.CopyIn(bucket, range.Start), StateKeys.CopyIn(bucket, range.End)));
+            foreach (Bucket bucket in Bucket.All)
+            {
+                DeleteRange(new KeyRange(StateKeys.CopyIn(bucket, range.Start), StateKeys.CopyIn(bucket, range.End)));
+            }
         }
+
         foreach (Space space in commit.DroppedSpaces) Drop(space);
         foreach ((byte[] key, byte[]? value) in commit.Writes)
         {
@@ -68,11 +81,13 @@ internal sealed class CommitPlan
             if (!StateKeys.IsCopied(key)) continue;
             foreach (Bucket bucket in Bucket.All) Write(StateKeys.CopyIn(bucket, key), value);
         }
+
         foreach (Tally tally in commit.Tallies)
         {
             _locks.AddSpace(Bucket.Of(tally.Key), StoreKey.SpaceOf(tally.Key), exclusive: false);
             _tallies.Add((_commitCount, tally));
         }
+
         if (commit.Appends.Count > 0) Append(commit);
         foreach (Bucket bucket in BucketsToConfirm(commit))
         {
@@ -80,17 +95,26 @@ internal sealed class CommitPlan
             _locks.AddSpace(bucket, Space.StoreState, exclusive: false);
             _steps.Add(Step.In(bucket, "confirm"));
         }
+
         _steps.Add(new Step("end"));
     }
 
-    /// <summary>Buckets on the nodes that a commit relies on, and may write nothing to. A deletion writes nothing if its key is absent.</summary>
-    /// <remarks>What it finds there may be a commit that the standby lacks, and only a write waits until the standby has caught up.</remarks>
+    /// <summary>
+    /// Buckets on the nodes that a commit relies on, and may write nothing to. A deletion writes nothing if its key is
+    /// absent.
+    /// </summary>
+    /// <remarks>
+    /// What it finds there may be a commit that the standby lacks, and only a write waits until the standby has caught
+    /// up.
+    /// </remarks>
     private IEnumerable<Bucket> BucketsToConfirm(Commit commit)
     {
         IEnumerable<Bucket> written = commit.Writes.Where(write => write.Value is not null).Select(write => Bucket.Of(write.Key))
             .Concat(commit.Appends.Select(append => Bucket.Of(append.Shard)));
         if (!_isDistributed) return written.Any() ? [] : [default];
-        return (BucketsOf(commit).Any() ? BucketsOf(commit) : Bucket.All).Except(written);
+        IEnumerable<Bucket> reliedOn = BucketsOf(commit);
+        if (!reliedOn.Any()) reliedOn = Bucket.All;
+        return reliedOn.Except(written);
     }
 
     private void Expect(byte[] key, byte[]? value)
@@ -135,19 +159,28 @@ internal sealed class CommitPlan
         }
     }
 
-    /// <summary>Raises the stamp past the end of each shard in turn, then brings the earlier shards' ends up to where it got.</summary>
+    /// <summary>
+    /// Raises the stamp past the end of each shard in turn, then brings the earlier shards' ends up to where it got.
+    /// </summary>
     private void Append(Commit commit)
     {
-        List<(Bucket Bucket, int Lock)> ends = [.. commit.Appends.Select(append => (Bucket.Of(append.Shard), _locks.AddLog(append.Shard))).Distinct()];
+        List<(Bucket Bucket, int Lock)> ends = commit.Appends
+            .Select(append => (Bucket.Of(append.Shard), _locks.AddLog(append.Shard)))
+            .Distinct()
+            .ToList();
         _steps.Add(new Step("start stamp", Number: Math.Max(1, commit.EarliestStamp)));
         _steps.AddRange(ends.Select(end => Step.In(end.Bucket, "pass log end", end.Lock)));
         _steps.AddRange(ends.SkipLast(1).Select(end => Step.In(end.Bucket, "set log end", end.Lock)));
-        _steps.AddRange(commit.Appends.Select((append, ordinal) => new Step("append", RowKey.Of(append.Shard), append.Value, checked((ushort)ordinal))));
+        foreach ((int ordinal, LogAppend append) in commit.Appends.Index())
+        {
+            _steps.Add(new Step("append", RowKey.Of(append.Shard), append.Value, checked((ushort)ordinal)));
+        }
     }
 
     /// <summary>One statement of <c>apply_commits</c>, which shows what each kind makes of the other fields.</summary>
     private readonly record struct Step(string Kind, RowKey Key = default, byte[]? Value = null, long Number = 0)
     {
-        public static Step In(Bucket bucket, string kind, long number = 0) => new(kind, new RowKey { Bucket = bucket }, Number: number);
+        public static Step In(Bucket bucket, string kind, long number = 0) =>
+            new(kind, new RowKey { Bucket = bucket }, Number: number);
     }
 }

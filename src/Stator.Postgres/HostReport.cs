@@ -5,12 +5,17 @@ namespace Stator.Postgres;
 
 /// <summary>What a host says of itself when it is probed.</summary>
 /// <param name="Timeline">Grows with each promotion. It is 0 for a standby, and for a host that has no rival.</param>
-/// <param name="IsStandbyLate">Whether a commit of any Stator server has been waiting long for a synchronous standby.</param>
+/// <param name="IsStandbyLate">
+/// Whether a commit of any Stator server has been waiting long for a synchronous standby.
+/// </param>
 /// <param name="Clock">The host's own time.</param>
 /// <param name="AskedAt">A <see cref="Stopwatch"/> timestamp from just before the probe.</param>
 internal sealed record HostReport(bool IsPrimary, uint Timeline, bool IsStandbyLate, DateTime Clock, long AskedAt)
 {
-    /// <remarks>Some services do not let the log's position be read, so it is asked for only where there are hosts to choose from.</remarks>
+    /// <remarks>
+    /// Some services do not let the log's position be read, so it is asked for only where there are hosts to choose
+    /// from.
+    /// </remarks>
     private const string Sql = """
         SELECT NOT pg_is_in_recovery(),
             CASE WHEN $1 AND NOT pg_is_in_recovery() THEN left(pg_walfile_name(pg_current_wal_lsn()), 8) ELSE '0' END,
@@ -32,7 +37,12 @@ internal sealed record HostReport(bool IsPrimary, uint Timeline, bool IsStandbyL
         Statement probe = new Statement(Sql).With(address.Hosts.Count > 1).With(address.CommandTimeout / 2);
         List<HostReport> rows = await probe.RunAsync(
             connection,
-            row => new HostReport(row.GetBoolean(0), Convert.ToUInt32(row.GetString(1), fromBase: 16), row.GetBoolean(2), row.GetDateTime(3), askedAt),
+            row => new HostReport(
+                IsPrimary: row.GetBoolean(0),
+                Timeline: Convert.ToUInt32(row.GetString(1), fromBase: 16),
+                IsStandbyLate: row.GetBoolean(2),
+                Clock: row.GetDateTime(3),
+                askedAt),
             address.ConnectTimeout);
         return rows[0];
     }

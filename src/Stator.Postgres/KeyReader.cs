@@ -4,11 +4,14 @@ namespace Stator.Postgres;
 
 /// <summary>Reads keys as of one instant, in one round trip, which concurrent reads share.</summary>
 /// <remarks>
-/// One statement on one node has one snapshot. Citus has none across nodes, so there a read of several buckets locks its keys.
+/// One statement on one node has one snapshot. Citus has none across nodes, so there a read of several buckets locks
+/// its keys.
 /// </remarks>
 internal sealed class KeyReader
 {
-    /// <summary>The rows of a statement are fetched one after another, so a larger batch would make a cold read slow for many.</summary>
+    /// <summary>
+    /// The rows of a statement are fetched one after another, so a larger batch would make a cold read slow for many.
+    /// </summary>
     private const int MaxBatchKeys = 128;
 
     private readonly Primary _primary;
@@ -30,7 +33,8 @@ internal sealed class KeyReader
 
         Bucket home = Bucket.Of(wanted.FirstOrDefault(key => !StateKeys.IsCopied(key)) ?? wanted[0]);
         byte[][] keys = [.. wanted.Select(key => StateKeys.IsCopied(key) ? StateKeys.CopyIn(home, key) : key)];
-        return Array.TrueForAll(keys, key => Bucket.Of(key) == home) ? _lanes[home.Index].SendAsync(keys, keys.Length) : ReadLockedAsync(keys);
+        bool isInOneBucket = Array.TrueForAll(keys, key => Bucket.Of(key) == home);
+        return isInOneBucket ? _lanes[home.Index].SendAsync(keys, keys.Length) : ReadLockedAsync(keys);
     }
 
     private static Statement WithKeys(Statement call, RowKey[] keys) =>
@@ -57,10 +61,9 @@ internal sealed class KeyReader
     {
         Statement read = _primary.Schema.Function("read_keys").With<int?>(_isDistributed ? keys[0].Bucket.Slot : null);
         byte[]?[] values = new byte[]?[keys.Length];
-        foreach ((long place, byte[] value) in await _primary.QueryAsync(WithKeys(read, keys), static row => (row.GetInt64(0), row.GetFieldValue<byte[]>(1))))
-        {
-            values[place - 1] = value;
-        }
+        List<(long Place, byte[] Value)> rows =
+            await _primary.QueryAsync(WithKeys(read, keys), static row => (row.GetInt64(0), row.GetFieldValue<byte[]>(1)));
+        foreach ((long place, byte[] value) in rows) values[place - 1] = value;
         return values;
     }
 

@@ -8,7 +8,10 @@ namespace Stator.Postgres;
 /// <summary>Turns what Npgsql throws into a <see cref="StoreException"/> of the right kind.</summary>
 internal static class PostgresFailure
 {
-    /// <summary>The classes of SQLSTATE that find fault with a statement, its data or the schema. All others come and go with circumstances.</summary>
+    /// <summary>
+    /// The classes of SQLSTATE that find fault with a statement, its data or the schema. All others come and go with
+    /// circumstances.
+    /// </summary>
     private static readonly string[] LastingClasses = ["0A", "22", "23", "3F", "42", "54", "P0"];
 
     /// <param name="place">What failed, in words that are safe to log.</param>
@@ -18,20 +21,29 @@ internal static class PostgresFailure
         {
             return await work;
         }
-        catch (Exception failure) when (failure is NpgsqlException or SocketException or IOException or TimeoutException || IsOfClientCertificate(failure))
+        catch (Exception failure) when (IsOfConnection(failure) || IsOfClientCertificate(failure))
         {
             string? state = (failure as PostgresException)?.SqlState;
             bool isDamage = state is PostgresErrorCodes.DataCorrupted or PostgresErrorCodes.IndexCorrupted;
             bool isLasting = isDamage || LastingClasses.Contains(state?[..2]);
-            throw new StoreException($"{place} failed: {Describe(failure)}", failure) { IsDamage = isDamage, IsTransient = !isLasting };
+            string message = $"{place} failed: {Describe(failure)}";
+            throw new StoreException(message, failure) { IsDamage = isDamage, IsTransient = !isLasting };
         }
     }
 
-    /// <summary>Whether PostgreSQL gave up waiting for a lock, in which case the transaction has changed nothing.</summary>
+    /// <summary>
+    /// Whether PostgreSQL gave up waiting for a lock, in which case the transaction has changed nothing.
+    /// </summary>
     public static bool IsLockTimeout(this StoreException failure) =>
         failure.InnerException is PostgresException { SqlState: PostgresErrorCodes.LockNotAvailable };
 
-    /// <summary>Npgsql reads those files for each connection, and passes on what goes wrong, as while they are being replaced.</summary>
+    private static bool IsOfConnection(Exception failure) =>
+        failure is NpgsqlException or SocketException or IOException or TimeoutException;
+
+    /// <summary>
+    /// Npgsql reads the certificate's files for each connection, and lets their errors through, as when they are being
+    /// replaced.
+    /// </summary>
     private static bool IsOfClientCertificate(Exception failure) =>
         failure is CryptographicException or UnauthorizedAccessException or ArgumentException { ParamName: "privateKey" };
 

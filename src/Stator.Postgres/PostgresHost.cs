@@ -8,12 +8,14 @@ namespace Stator.Postgres;
 /// <summary>Work on one connection. The token is cancelled only after the caller has stopped waiting for it.</summary>
 internal delegate Task<T> HostWork<T>(NpgsqlConnection connection, CancellationToken cancellation);
 
-/// <summary>The connections to one of the listed hosts. Their failures come out as <see cref="StoreException"/>.</summary>
+/// <summary>
+/// The connections to one of the listed hosts. Their failures come out as <see cref="StoreException"/>.
+/// </summary>
 /// <remarks>
-/// A call that takes too long is abandoned: its caller gets a failure, and it is left running. Npgsql's own timeout would cancel
-/// it, and PostgreSQL makes a commit visible if it is cancelled while it waits for a standby. Sending the cancellation to a silent
-/// host would also block a thread. So abandoned calls, of which the pool's size is the bound, are cancelled after the next probe
-/// that finds the host answering and no commit waiting.
+/// A call that takes too long is abandoned: its caller gets a failure, and it is left running. Npgsql's own timeout
+/// would cancel it, and PostgreSQL makes a commit visible if it is cancelled while it waits for a standby. Sending the
+/// cancellation to a silent host would also block a thread. So abandoned calls, of which the pool's size is the bound,
+/// are cancelled after the next probe that finds the host answering and no commit waiting.
 /// </remarks>
 internal sealed class PostgresHost(PostgresAddress address, string name) : IAsyncDisposable
 {
@@ -61,7 +63,9 @@ internal sealed class PostgresHost(PostgresAddress address, string name) : IAsyn
         catch (Exception failure) when (failure is TimeoutException or OperationCanceledException)
         {
             _ = KeepUntilEndedAsync(call, cancellation, beganAt);
-            string cause = failure is TimeoutException ? $"did not answer within {timeout.TotalSeconds} seconds" : "is no longer the primary";
+            string cause = failure is TimeoutException
+                ? $"did not answer within {timeout.TotalSeconds} seconds"
+                : "is no longer the primary";
             throw new StoreException($"{address} failed: {name} {cause}.") { IsTransient = true };
         }
     }
@@ -75,13 +79,15 @@ internal sealed class PostgresHost(PostgresAddress address, string name) : IAsyn
         try
         {
             // Npgsql's own timeout is followed by an attempt to cancel, which on a silent host takes as long again.
-            _report = await HostReport.ReadAsync(_probes, address).WaitAsync(1.5 * address.ConnectTimeout).TranslatedAsync(address);
+            Task<HostReport> probe = HostReport.ReadAsync(_probes, address).WaitAsync(1.5 * address.ConnectTimeout);
+            _report = await probe.TranslatedAsync(address);
             _probeFailure = null;
             if (!_report.IsStandbyLate) CancelAbandonedCalls(_report.AskedAt);
         }
         catch (StoreException failure)
         {
-            // Whatever broke this connection has probably broken the idle ones, and each of them would cost a request its timeout.
+            // Whatever broke this connection has probably broken the idle ones, and each of them would cost a request
+            // its timeout.
             _probeFailure = failure;
             _calls.Clear();
         }

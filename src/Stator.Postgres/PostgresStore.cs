@@ -4,11 +4,15 @@ using Stator.Threading;
 
 namespace Stator.Postgres;
 
-/// <summary>The store that many servers share: one schema of a PostgreSQL database, distributed over its workers if it has Citus.</summary>
+/// <summary>
+/// The store that many servers share: one schema of a PostgreSQL database, distributed over its workers if it has
+/// Citus.
+/// </summary>
 /// <remarks>
-/// Commits are serializable by two-phase locking: each locks all that it reads and writes, then checks its preconditions. Serializable
-/// isolation would do the same by aborting, which would undo a whole batch for one conflict, and Citus has it only within a node.
-/// The store keeps nothing but connections, so it needs no recovery when the database comes back.
+/// Commits are serializable by two-phase locking: each locks all that it reads and writes, then checks its
+/// preconditions. Serializable isolation would do the same by aborting, which would undo a whole batch for one
+/// conflict, and Citus has it only within a node. The store keeps nothing but connections, so it needs no recovery when
+/// the database comes back.
 /// </remarks>
 internal sealed class PostgresStore : IStore
 {
@@ -18,7 +22,8 @@ internal sealed class PostgresStore : IStore
     private readonly StoreWatch _watch;
     private readonly Reclaimer _reclaimer;
 
-    private PostgresStore(Primary primary, bool isDistributed, DurabilityCheck durability, Committer committer, Action<string> warn)
+    private PostgresStore(
+        Primary primary, bool isDistributed, DurabilityCheck durability, Committer committer, Action<string> warn)
     {
         (_primary, IsDistributed, _committer) = (primary, isDistributed, committer);
         _reader = new KeyReader(primary, isDistributed);
@@ -26,8 +31,11 @@ internal sealed class PostgresStore : IStore
         _reclaimer = new Reclaimer(this, primary, warn);
     }
 
-    /// <remarks>Another server's commit may be seen before the standby has it: see <see cref="DurabilityCheck"/>.</remarks>
-    public StoreTraits Traits => new(Bucket.Count) { HasOtherServers = true, HasDoubtfulCommits = true, HasSlowRangeDeletions = true };
+    /// <remarks>
+    /// Another server's commit may be seen before the standby has it: see <see cref="DurabilityCheck"/>.
+    /// </remarks>
+    public StoreTraits Traits =>
+        new(Bucket.Count) { HasOtherServers = true, HasDoubtfulCommits = true, HasSlowRangeDeletions = true };
 
     /// <summary>Whether Citus has spread the buckets over its workers.</summary>
     public bool IsDistributed { get; }
@@ -60,15 +68,18 @@ internal sealed class PostgresStore : IStore
 
     public async ValueTask<byte[]?> GetAsync(byte[] key) => (await _reader.ReadAsync([key]))[0];
 
-    public ValueTask<byte[]?[]> GetManyAsync(IReadOnlyList<byte[]> keys) => keys.Count == 0 ? new([]) : new(_reader.ReadAsync(keys));
+    public ValueTask<byte[]?[]> GetManyAsync(IReadOnlyList<byte[]> keys) =>
+        keys.Count == 0 ? new([]) : new(_reader.ReadAsync(keys));
 
     public async ValueTask ScanAsync(KeyRange range, ScanDirection direction, int limit, ScanVisitor visitor)
     {
-        for (RangeCursor cursor = new(_primary.Schema, range, direction, limit, IsDistributed); !cursor.HasEnded;)
+        RangeCursor cursor = new(_primary.Schema, range, direction, limit, IsDistributed);
+        while (!cursor.HasEnded)
         {
             // Each page may arrive on a socket thread.
             InlineScanBudget budget = default;
-            foreach ((byte[] key, byte[] value) in await cursor.ReadPageAsync((scan, readRow) => _primary.QueryAsync(scan, readRow)))
+            List<StoreEntry> page = await cursor.ReadPageAsync((scan, readRow) => _primary.QueryAsync(scan, readRow));
+            foreach ((byte[] key, byte[] value) in page)
             {
                 if (!visitor(key, value)) return;
                 if (budget.RunsOutWith(value.Length)) await SharedThread.Leave();
@@ -76,10 +87,14 @@ internal sealed class PostgresStore : IStore
         }
     }
 
-    /// <summary>Every live key and the usage of each space, as of one instant, with one page in memory at a time.</summary>
-    public IAsyncEnumerable<StoreEntry> ReadEverythingAsync() => WholeStoreReader.ReadEverythingAsync(_primary, IsDistributed);
+    /// <summary>
+    /// Every live key and the usage of each space, as of one instant, with one page in memory at a time.
+    /// </summary>
+    public IAsyncEnumerable<StoreEntry> ReadEverythingAsync() =>
+        WholeStoreReader.ReadEverythingAsync(_primary, IsDistributed);
 
-    public async ValueTask<Usage> UsageAsync(Space space) => (await _primary.QueryAsync(Tallies.Sum(_primary.Schema, space), Tallies.ReadUsage))[0];
+    public async ValueTask<Usage> UsageAsync(Space space) =>
+        (await _primary.QueryAsync(Tallies.Sum(_primary.Schema, space), Tallies.ReadUsage))[0];
 
     public async ValueTask<CommitResult> CommitAsync(Commit commit)
     {
@@ -92,7 +107,8 @@ internal sealed class PostgresStore : IStore
     {
         _committer.WriteMetrics(page);
         _primary.WriteMetrics(page);
-        page.Family("stator_postgres_failed_checks_total", "counter", "Periodic checks of the store's format and durability that failed.")
+        page.Family(
+            "stator_postgres_failed_checks_total", "counter", "Periodic checks of the store's format and durability that failed.")
             .Sample(_watch.Failures);
     }
 

@@ -6,8 +6,9 @@ namespace Stator.Postgres;
 
 /// <summary>Follows the primary among the listed hosts, and runs statements on it.</summary>
 /// <remarks>
-/// Each host is probed every second, apart from the others and from requests, so a silent host delays nobody wherever it is listed.
-/// Of two that claim to be the primary, the one with the higher timeline was promoted later. <see cref="_lock"/> guards the choice.
+/// Each host is probed every second, apart from the others and from requests, so a silent host delays nobody wherever
+/// it is listed. Of two that claim to be the primary, the one with the higher timeline was promoted later.
+/// <see cref="_lock"/> guards the choice.
 /// </remarks>
 internal sealed class Primary : IAsyncDisposable
 {
@@ -31,7 +32,9 @@ internal sealed class Primary : IAsyncDisposable
 
     public SchemaName Schema { get; }
 
-    /// <summary>The host that last answered as the primary. It stays so, answering or not, until another does.</summary>
+    /// <summary>
+    /// The host that last answered as the primary. It stays so, answering or not, until another does.
+    /// </summary>
     public PostgresHost Host => _host;
 
     /// <exception cref="StoreException">No host answers as the primary.</exception>
@@ -50,28 +53,39 @@ internal sealed class Primary : IAsyncDisposable
             await allProbed;
             throw primary.NoneFound();
         }
+
         primary._host = found;
-        primary._probeLoops = Array.ConvertAll(primary._hosts, host => new BackgroundLoop(ProbePeriod, _ => primary.FollowAsync(host)));
+        primary._probeLoops = Array.ConvertAll(
+            primary._hosts, host => new BackgroundLoop(ProbePeriod, _ => primary.FollowAsync(host)));
         return primary;
     }
 
     /// <summary>Runs a statement that is safe to abandon and cancel, in a transaction of its own.</summary>
     public Task<List<T>> QueryAsync<T>(Statement statement, Func<NpgsqlDataReader, T> readRow, TimeSpan? timeout = null) =>
-        _host.RunAsync((connection, cancellation) => statement.RunAsync(connection, readRow, TimeSpan.Zero, cancellation), timeout ?? Address.CommandTimeout);
+        _host.RunAsync(
+            (connection, cancellation) => statement.RunAsync(connection, readRow, TimeSpan.Zero, cancellation),
+            timeout ?? Address.CommandTimeout);
 
     /// <summary>The first column of the first row, or the type's default if there is no row.</summary>
-    public async Task<T?> ValueAsync<T>(Statement statement) => (await QueryAsync(statement, row => row.GetFieldValue<T>(0))).FirstOrDefault();
+    public async Task<T?> ValueAsync<T>(Statement statement) =>
+        (await QueryAsync(statement, row => row.GetFieldValue<T>(0))).FirstOrDefault();
 
     public void WriteMetrics(PrometheusText page)
     {
         PostgresHost host = _host;
-        page.Family("stator_postgres_connections_in_use", "gauge", "Connections to the primary that a call has or is waiting for.")
+        page.Family(
+            "stator_postgres_connections_in_use", "gauge", "Connections to the primary that a call has or is waiting for.")
             .Sample(host.CallsInProgress);
-        page.Family("stator_postgres_connections_limit", "gauge", "The size of the pool of connections to the primary.").Sample(Address.MaxConnections);
+        page.Family("stator_postgres_connections_limit", "gauge", "The size of the pool of connections to the primary.")
+            .Sample(Address.MaxConnections);
         page.Family("stator_postgres_abandoned_calls", "gauge", "Calls that took too long, and still hold a connection.")
             .Sample(_hosts.Sum(each => each.AbandonedCalls));
-        page.Family("stator_postgres_primary_up", "gauge", "1 if the primary answered its last probe, else 0.").Sample(host.AnswersAsPrimary ? 1 : 0);
-        page.Family("stator_postgres_standby_late", "gauge", "1 while writes are refused because commits are waiting for a synchronous standby.")
+        page.Family("stator_postgres_primary_up", "gauge", "1 if the primary answered its last probe, else 0.")
+            .Sample(host.AnswersAsPrimary ? 1 : 0);
+        page.Family(
+            "stator_postgres_standby_late",
+            "gauge",
+            "1 while writes are refused because commits are waiting for a synchronous standby.")
             .Sample(host.Report!.IsStandbyLate ? 1 : 0);
         page.Family("stator_postgres_primary_changes_total", "counter", "Times that this server has moved to another host.")
             .Sample(Volatile.Read(ref _changes));
@@ -90,7 +104,8 @@ internal sealed class Primary : IAsyncDisposable
         return rivalTimeline > presentTimeline || (rivalTimeline == presentTimeline && !present.AnswersAsPrimary);
     }
 
-    private PostgresHost? LatestPrimary() => _hosts.Where(host => host.AnswersAsPrimary).MaxBy(host => host.Report!.Timeline);
+    private PostgresHost? LatestPrimary() =>
+        _hosts.Where(host => host.AnswersAsPrimary).MaxBy(host => host.Report!.Timeline);
 
     private async Task FollowAsync(PostgresHost probed)
     {
@@ -98,11 +113,13 @@ internal sealed class Primary : IAsyncDisposable
         PostgresHost deposed;
         lock (_lock)
         {
-            if (LatestPrimary() is not { } latest || latest == _host || !Supersedes(latest, _host)) return;
+            PostgresHost? latest = LatestPrimary();
+            if (latest is null || latest == _host || !Supersedes(latest, _host)) return;
             (deposed, _host) = (_host, latest);
             _changes++;
             _warn($"The primary is now {latest.Name}, in place of {deposed.Name}.");
         }
+
         await deposed.DeposeAsync();
     }
 
@@ -111,7 +128,9 @@ internal sealed class Primary : IAsyncDisposable
         const string IsStandby = "The host is a standby. Stator needs the primary.";
         string prefix = $"{Address} failed: ";
         string CauseOf(PostgresHost host) => host.ProbeFailure?.Message[prefix.Length..] ?? IsStandby;
-        string causes = _hosts is [PostgresHost only] ? CauseOf(only) : string.Join("; ", _hosts.Select(host => $"{host.Name}: {CauseOf(host)}"));
+        string causes = _hosts is [PostgresHost only]
+            ? CauseOf(only)
+            : string.Join("; ", _hosts.Select(host => $"{host.Name}: {CauseOf(host)}"));
         return new StoreException(prefix + causes) { IsTransient = true };
     }
 }

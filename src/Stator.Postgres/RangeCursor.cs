@@ -3,10 +3,14 @@ using Stator.Storage;
 
 namespace Stator.Postgres;
 
-/// <summary>A place in a scan of a range. Each page is one statement, so no connection or snapshot is held between pages.</summary>
+/// <summary>
+/// A place in a scan of a range. Each page is one statement, so no connection or snapshot is held between pages.
+/// </summary>
 internal sealed class RangeCursor
 {
-    /// <summary>A page ends with the value that takes it to this size. It is enough for a whole page of a query.</summary>
+    /// <summary>
+    /// A page ends with the value that takes it to this size. It is enough for a whole page of a query.
+    /// </summary>
     private const int PageBytes = 2 * 1024 * 1024;
 
     /// <summary>The caller may stop at any row, so pages start small and grow.</summary>
@@ -27,7 +31,9 @@ internal sealed class RangeCursor
         if (isDistributed)
         {
             IEnumerable<(Bucket, KeyRange)> parts = Bucket.Split(range);
-            foreach ((Bucket bucket, KeyRange part) in direction == ScanDirection.Forward ? parts.Reverse() : parts) _parts.Push((bucket, part));
+            // The part that is read first is pushed last.
+            if (direction == ScanDirection.Forward) parts = parts.Reverse();
+            foreach ((Bucket bucket, KeyRange part) in parts) _parts.Push((bucket, part));
         }
         else if (!range.IsEmpty)
         {
@@ -38,17 +44,21 @@ internal sealed class RangeCursor
     public bool HasEnded => _rowsLeft <= 0 || _parts.Count == 0;
 
     /// <summary>The next entries. There may be none even though more follow.</summary>
-    public async Task<List<StoreEntry>> ReadPageAsync(Func<Statement, Func<NpgsqlDataReader, StoreEntry>, Task<List<StoreEntry>>> query)
+    public async Task<List<StoreEntry>> ReadPageAsync(
+        Func<Statement, Func<NpgsqlDataReader, StoreEntry>, Task<List<StoreEntry>>> query)
     {
         (Bucket? bucket, KeyRange range) = _parts.Pop();
         int maxRows = (int)Math.Min(_rowsLeft, _pageRows);
         Statement scan = _schema.Function(_direction == ScanDirection.Forward ? "scan_forward" : "scan_backward")
             .With(bucket?.Slot).With(RowKey.Of(range.Start).Head).With(range.Start).With(range.End).With(maxRows).With(PageBytes);
-        List<StoreEntry> page = await query(scan, static row => new StoreEntry(row.GetFieldValue<byte[]>(0), row.GetFieldValue<byte[]>(1)));
+        static StoreEntry ReadEntry(NpgsqlDataReader row) =>
+            new(row.GetFieldValue<byte[]>(0), row.GetFieldValue<byte[]>(1));
+        List<StoreEntry> page = await query(scan, ReadEntry);
 
         _rowsLeft -= page.Count;
         if (page.Count == maxRows) _pageRows = Math.Min(4 * _pageRows, MaxPageRows);
-        if (page.Count == maxRows || page.Sum(entry => entry.Value.Length) >= PageBytes) _parts.Push((bucket, range.After(page[^1].Key, _direction)));
+        bool isFullPage = page.Count == maxRows || page.Sum(entry => entry.Value.Length) >= PageBytes;
+        if (isFullPage) _parts.Push((bucket, range.After(page[^1].Key, _direction)));
         return page;
     }
 }

@@ -2,8 +2,14 @@ using Stator.Storage;
 
 namespace Stator.Postgres;
 
-/// <summary>Deletes the rows of dropped spaces in short transactions, so that dropping a large table is as quick as dropping a small one.</summary>
-/// <remarks>Every server runs one. A space stays listed as dropped until it is empty, so the others finish what a dead server began.</remarks>
+/// <summary>
+/// Deletes the rows of dropped spaces in short transactions, so that dropping a large table is as quick as dropping a
+/// small one.
+/// </summary>
+/// <remarks>
+/// Every server runs one. A space stays listed as dropped until it is empty, so the others finish what a dead server
+/// began.
+/// </remarks>
 internal sealed class Reclaimer : IAsyncDisposable
 {
     private const int RowsPerCommit = 2000;
@@ -57,6 +63,9 @@ internal sealed class Reclaimer : IAsyncDisposable
     }
 
     /// <summary>The head of the last key of a full batch, or null if the rest is less than that.</summary>
-    private Task<byte[]?> LastKeyOfBatchAsync(KeyRange rest) =>
-        _primary.ValueAsync<byte[]>(_primary.Schema.Function("find_head").With(rest.Start).With(rest.End).With(RowsPerCommit - 1));
+    private Task<byte[]?> LastKeyOfBatchAsync(KeyRange rest)
+    {
+        Statement findHead = _primary.Schema.Function("find_head").With(rest.Start).With(rest.End).With(RowsPerCommit - 1);
+        return _primary.ValueAsync<byte[]>(findHead);
+    }
 }

@@ -2,10 +2,13 @@ using Npgsql;
 
 namespace Stator.Postgres;
 
-/// <summary>PostgreSQL's own timeouts, which would cut short a commit's wait for its standby and so pause all reads.</summary>
+/// <summary>
+/// PostgreSQL's own timeouts, which would cut short a commit's wait for its standby and so pause all reads.
+/// </summary>
 /// <remarks>
-/// A statement's timer is already running when a procedure starts, so these alone cannot be set for one transaction. They are turned off
-/// for a session that is ours. One that is behind a pooler is left as it is, and is known by the process id that the pooler makes up.
+/// A statement's timer is already running when a procedure starts, so these alone cannot be set for one transaction.
+/// They are turned off for a direct session. One that is behind a pooler is left as it is, and is known by the process
+/// id that the pooler makes up.
 /// </remarks>
 internal static class SessionTimeouts
 {
@@ -19,8 +22,9 @@ internal static class SessionTimeouts
     {
         foreach (string name in await primary.QueryAsync(new Statement($"SELECT name {Armed}"), row => row.GetString(0)))
         {
-            warn($"{name} is set, and Stator cannot turn it off through a pooler. If a synchronous standby is away for longer than that, "
-                + $"reads will stop too. Run ALTER ROLE ... SET {name} = 0 for Stator's role.");
+            warn($"{name} is set, and Stator cannot turn it off through a pooler. "
+                + "If a synchronous standby is away for longer than that, reads will stop too. "
+                + $"Run ALTER ROLE ... SET {name} = 0 for Stator's role.");
         }
     }
 }

@@ -2,7 +2,10 @@ using Npgsql;
 
 namespace Stator.Postgres;
 
-/// <summary>One statement and its arguments. It is never prepared: behind a pooler, the next transaction may have another session.</summary>
+/// <summary>
+/// One statement and its arguments. It is never prepared: behind a pooler, the next transaction may have another
+/// session.
+/// </summary>
 internal sealed class Statement
 {
     private readonly Func<int, string> _sqlForArgumentCount;
@@ -14,7 +17,8 @@ internal sealed class Statement
 
     /// <summary>A call of a routine with all the arguments that are then added.</summary>
     /// <param name="start">The statement up to its list of arguments.</param>
-    public static Statement Invoking(string start) => new(count => $"{start}(${string.Join(",$", Enumerable.Range(1, count))})");
+    public static Statement Invoking(string start) =>
+        new(count => $"{start}(${string.Join(",$", Enumerable.Range(1, count))})");
 
     /// <summary>Adds the next positional argument.</summary>
     public Statement With<T>(T value)
@@ -23,12 +27,18 @@ internal sealed class Statement
         return this;
     }
 
-    /// <summary>Runs the statement, which can be done once, and reads on to the end of its transaction unless one is open.</summary>
+    /// <summary>
+    /// Runs the statement, which can be done once, and reads on to the end of its transaction unless one is open.
+    /// </summary>
     /// <param name="timeout">After it Npgsql cancels the statement. Zero leaves that to the token.</param>
     public async Task<List<T>> RunAsync<T>(
-        NpgsqlConnection connection, Func<NpgsqlDataReader, T> readRow, TimeSpan timeout, CancellationToken cancellation = default)
+        NpgsqlConnection connection,
+        Func<NpgsqlDataReader, T> readRow,
+        TimeSpan timeout,
+        CancellationToken cancellation = default)
     {
-        await using NpgsqlCommand command = new(_sqlForArgumentCount(_arguments.Count), connection) { CommandTimeout = (int)timeout.TotalSeconds };
+        string sql = _sqlForArgumentCount(_arguments.Count);
+        await using NpgsqlCommand command = new(sql, connection) { CommandTimeout = (int)timeout.TotalSeconds };
         foreach (NpgsqlParameter argument in _arguments) command.Parameters.Add(argument);
 
         List<T> rows = [];
@@ -37,6 +47,7 @@ internal sealed class Statement
         while (await reader.NextResultAsync(cancellation))
         {
         }
+
         return rows;
     }
 }

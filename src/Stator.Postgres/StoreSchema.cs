@@ -9,12 +9,16 @@ internal static partial class StoreSchema
     /// <summary>Scans rest on the incremental sort, which came with PostgreSQL 13.</summary>
     private const int OldestMajorVersion = 13;
 
-    /// <summary>An upgrade rebuilds two indexes, which may have millions of rows, and servers that start together wait for it.</summary>
+    /// <summary>
+    /// An upgrade rebuilds two indexes, which may have millions of rows, and servers that start together wait for it.
+    /// </summary>
     private static readonly TimeSpan PreparationTimeout = TimeSpan.FromMinutes(10);
 
     /// <summary>Returns whether the tables are distributed by Citus, which is settled when they are created.</summary>
     /// <param name="onlyReads">If so, the store is neither created nor upgraded.</param>
-    /// <exception cref="StoreException">PostgreSQL is too old, the format is too new, or there is no store to read.</exception>
+    /// <exception cref="StoreException">
+    /// PostgreSQL is too old, the format is too new, or there is no store to read.
+    /// </exception>
     public static async Task<bool> PrepareAsync(Primary primary, bool onlyReads)
     {
         int majorVersion = await primary.ValueAsync<int>(new("SELECT current_setting('server_version_num')::integer / 10000"));
@@ -25,17 +29,22 @@ internal static partial class StoreSchema
 
         bool exists = await HasTableAsync(primary, primary.Schema.Table("store_format"));
         if (!exists && onlyReads) throw new StoreException($"There is no Stator database in {primary.Address}.");
-        if (!exists || await ReadVersionAsync(primary) < StoreFormat.Version) await CreateOrUpgradeAsync(primary, keepsFormat: onlyReads);
+        bool isCurrent = exists && await ReadVersionAsync(primary) >= StoreFormat.Version;
+        if (!isCurrent) await CreateOrUpgradeAsync(primary, keepsFormat: onlyReads);
         primary.Schema.Format = await ReadVersionAsync(primary);
         StoreFormat.RequireReadable(primary.Schema.Format, primary.Address.ToString());
 
-        Statement isDistributed = new("SELECT EXISTS (SELECT FROM pg_catalog.pg_dist_partition WHERE logicalrelid = to_regclass($1))");
+        Statement isDistributed = new(
+            "SELECT EXISTS (SELECT FROM pg_catalog.pg_dist_partition WHERE logicalrelid = to_regclass($1))");
         return await HasTableAsync(primary, "pg_catalog.pg_dist_partition")
             && await primary.ValueAsync<bool>(isDistributed.With(primary.Schema.Table("entries")));
     }
 
-    /// <remarks>Every format must keep this table as it is, so that a server of any release can tell that it is too old.</remarks>
-    public static Task<int> ReadVersionAsync(Primary primary) => primary.ValueAsync<int>(new($"SELECT version FROM {primary.Schema.Table("store_format")}"));
+    /// <remarks>
+    /// Every format must keep this table as it is, so that a server of any release can tell that it is too old.
+    /// </remarks>
+    public static Task<int> ReadVersionAsync(Primary primary) =>
+        primary.ValueAsync<int>(new($"SELECT version FROM {primary.Schema.Table("store_format")}"));
 
     private static Task<bool> HasTableAsync(Primary primary, string table) =>
         primary.ValueAsync<bool>(new Statement("SELECT to_regclass($1) IS NOT NULL").With(table));
@@ -59,7 +68,9 @@ internal static partial class StoreSchema
         catch (StoreException failure) when (failure.IsLockTimeout())
         {
             throw new StoreException(
-                $"{primary.Address} cannot be upgraded while it is in use. Stop the servers and dumps of the earlier release, and try again.", failure);
+                $"{primary.Address} cannot be upgraded while it is in use. "
+                + "Stop the servers and dumps of the earlier release, and try again.",
+                failure);
         }
     }
 

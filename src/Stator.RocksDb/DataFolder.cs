@@ -6,8 +6,9 @@ namespace Stator.RocksDb;
 
 /// <summary>The folder that a <see cref="RocksDbStore"/> lives in, held for this process alone.</summary>
 /// <remarks>
-/// The format version is in a file of its own, outside RocksDB, so that it can be read even if a later release's RocksDB files
-/// cannot. That file, held open without sharing, is also the lock. It stays empty until the database has been created.
+/// The format version is in a file of its own, outside RocksDB, so that it can be read even if a later release's
+/// RocksDB files cannot. That file, held open without sharing, is also the lock. It stays empty until the database has
+/// been created.
 /// </remarks>
 internal sealed class DataFolder : IDisposable
 {
@@ -30,14 +31,16 @@ internal sealed class DataFolder : IDisposable
     public bool IsNew => _formatFile.Length == 0;
 
     /// <summary>RocksDB's write-ahead logs, oldest first.</summary>
-    public IEnumerable<FileInfo> Logs => RocksDbFiles("*.log").OrderBy(log => log.Name.Length).ThenBy(log => log.Name, StringComparer.Ordinal);
+    public IEnumerable<FileInfo> Logs =>
+        RocksDbFiles("*.log").OrderBy(log => log.Name.Length).ThenBy(log => log.Name, StringComparer.Ordinal);
 
     /// <summary>The manifest that RocksDB will read, or null if it is not there.</summary>
     public string? ManifestPath
     {
         get
         {
-            string? name = RocksDbFiles("CURRENT").Select(current => File.ReadAllText(current.FullName).TrimEnd()).FirstOrDefault();
+            FileInfo? current = RocksDbFiles("CURRENT").FirstOrDefault();
+            string? name = current is null ? null : File.ReadAllText(current.FullName).TrimEnd();
             return RocksDbFiles("MANIFEST-*").FirstOrDefault(manifest => manifest.Name == name)?.FullName;
         }
     }
@@ -58,7 +61,7 @@ internal sealed class DataFolder : IDisposable
         {
             folder.UndoUnfinishedCreation();
             if (!folder.IsNew) folder.CheckFormat();
-            // One that a crash has left gives recovery its room.
+            // Deleting a reserve file that a crash has left behind makes room for recovery.
             if (File.Exists(folder.ReservePath)) File.Delete(folder.ReservePath);
             return folder;
         }
@@ -74,10 +77,13 @@ internal sealed class DataFolder : IDisposable
         }
     }
 
-    /// <summary>Marks the folder as holding the current format, which earlier releases refuse. It must precede any commit.</summary>
+    /// <summary>
+    /// Marks the folder as holding the current format, which earlier releases refuse. It must precede any commit.
+    /// </summary>
     /// <remarks>
-    /// The text is overwritten in place, within one sector, so a power cut leaves the old version or the new, and the lock is
-    /// never let go. It is synced even if it was current: the process that wrote it may have been killed before its own sync.
+    /// The text is overwritten in place, within one sector, so a power cut leaves the old version or the new, and the
+    /// lock is never let go. It is synced even if it was current: the process that wrote it may have been killed before
+    /// its own sync.
     /// </remarks>
     public void RecordFormat()
     {
@@ -107,12 +113,16 @@ internal sealed class DataFolder : IDisposable
         }
     }
 
-    /// <summary>Whether the disk takes a synced write, and has room to turn RocksDB's write-ahead logs into table files.</summary>
+    /// <summary>
+    /// Whether the disk takes a synced write, and has room to turn RocksDB's write-ahead logs into table files.
+    /// </summary>
     public bool CanBeWritten()
     {
         try
         {
-            using FileStream probe = new(Path.Combine(RocksDbPath, "probe"), FileMode.Create, FileAccess.Write, FileShare.None, 0, FileOptions.DeleteOnClose);
+            string path = Path.Combine(RocksDbPath, "probe");
+            using FileStream probe = new(
+                path, FileMode.Create, FileAccess.Write, FileShare.None, bufferSize: 0, FileOptions.DeleteOnClose);
             probe.WriteByte(0);
             probe.Flush(flushToDisk: true);
             return TryMeasureDisk()?.Free >= LogBytes + SpareBytes;
@@ -151,11 +161,13 @@ internal sealed class DataFolder : IDisposable
         try
         {
             Directory.CreateDirectory(path);
-            return new FileStream(Path.Combine(path, FormatFileName), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, bufferSize: 0);
+            string formatFile = Path.Combine(path, FormatFileName);
+            return new FileStream(formatFile, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, bufferSize: 0);
         }
         catch (IOException failure) when (IsSharingViolation(failure))
         {
-            throw new StoreException($"The data folder {path} is in use. Stop the other Stator, or choose another folder with --data.");
+            throw new StoreException(
+                $"The data folder {path} is in use. Stop the other Stator, or choose another folder with --data.");
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
@@ -164,16 +176,20 @@ internal sealed class DataFolder : IDisposable
     }
 
     /// <summary>EWOULDBLOCK on Linux and on macOS, and ERROR_SHARING_VIOLATION on Windows.</summary>
-    private static bool IsSharingViolation(IOException failure) => failure.HResult is 11 or 35 or unchecked((int)0x80070020);
+    private static bool IsSharingViolation(IOException failure) =>
+        failure.HResult is 11 or 35 or unchecked((int)0x80070020);
 
     private static StoreException Unwritable(string path, Exception cause) => new(
-        $"The data folder {path} cannot be written ({cause.Message.TrimEnd('.')}). Fix its permissions, or choose another with --data.",
+        $"The data folder {path} cannot be written ({cause.Message.TrimEnd('.')}). "
+        + "Fix its permissions, or choose another with --data.",
         cause);
 
     private IEnumerable<FileInfo> RocksDbFiles(string pattern) =>
         Directory.Exists(RocksDbPath) ? new DirectoryInfo(RocksDbPath).EnumerateFiles(pattern) : [];
 
-    /// <summary>A power cut in the first start can leave any part of the database and a torn version, but no write.</summary>
+    /// <summary>
+    /// A power cut in the first start can leave any part of the database and a torn version, but no write.
+    /// </summary>
     private void UndoUnfinishedCreation()
     {
         if (ReadVersion() is not null || !Directory.Exists(RocksDbPath) || HoldsWrites) return;
@@ -185,15 +201,18 @@ internal sealed class DataFolder : IDisposable
     {
         byte[] text = new byte[MaxFormatFileBytes];
         int length = RandomAccess.Read(_formatFile.SafeFileHandle, text, fileOffset: 0);
-        return int.TryParse(text.AsSpan(0, length), CultureInfo.InvariantCulture, out int version) && version >= 1 ? version : null;
+        bool isNumber = int.TryParse(text.AsSpan(0, length), CultureInfo.InvariantCulture, out int version);
+        return isNumber && version >= 1 ? version : null;
     }
 
     private void CheckFormat()
     {
         if (ReadVersion() is not int version)
         {
-            throw new StoreException($"The file {FormatFileName} in {Location} holds no format version. Restore it from a copy of the folder.");
+            throw new StoreException(
+                $"The file {FormatFileName} in {Location} holds no format version. Restore it from a copy of the folder.");
         }
+
         StoreFormat.RequireReadable(version, $"The data folder {Location}");
     }
 }

@@ -5,7 +5,9 @@ using static Stator.RocksDb.Native;
 
 namespace Stator.RocksDb;
 
-/// <summary>An open RocksDB database. It closes once it is disposed and the last <see cref="ReadView"/> has let go of it.</summary>
+/// <summary>
+/// An open RocksDB database. It closes once it is disposed and the last <see cref="ReadView"/> has let go of it.
+/// </summary>
 internal sealed class DatabaseHandle() : SafeHandleZeroOrMinusOneIsInvalid(ownsHandle: true)
 {
     private readonly TaskCompletionSource _closed = new();
@@ -38,7 +40,9 @@ internal sealed class DatabaseHandle() : SafeHandleZeroOrMinusOneIsInvalid(ownsH
             rocksdb_get_options_from_string(parsed, options, parsed, ref error);
             ThrowIfFailed(error);
             if (logFolder is not null) rocksdb_options_set_wal_dir(parsed, logFolder);
-            DatabaseHandle database = readOnly ? rocksdb_open_for_read_only(parsed, path, 0, ref error) : rocksdb_open(parsed, path, ref error);
+            DatabaseHandle database = readOnly
+                ? rocksdb_open_for_read_only(parsed, path, 0, ref error)
+                : rocksdb_open(parsed, path, ref error);
             ThrowIfFailed(error);
             return database;
         }
@@ -48,7 +52,10 @@ internal sealed class DatabaseHandle() : SafeHandleZeroOrMinusOneIsInvalid(ownsH
         }
     }
 
-    /// <summary>Applies the changes as one record of the write-ahead log, and returns its size. They become visible after it is synced.</summary>
+    /// <summary>
+    /// Applies the changes as one record of the write-ahead log, and returns its size. They become visible after it is
+    /// synced.
+    /// </summary>
     public long WriteAndSync(Dictionary<byte[], byte[]?> writes, IReadOnlyList<KeyRange> deletedRanges)
     {
         EmptyRanges.BeginWrite(writes);
@@ -60,11 +67,13 @@ internal sealed class DatabaseHandle() : SafeHandleZeroOrMinusOneIsInvalid(ownsH
             {
                 rocksdb_writebatch_delete_range(batch, start, (nuint)start.Length, end, (nuint)end.Length);
             }
+
             foreach ((byte[] key, byte[]? value) in writes)
             {
                 if (value is null) rocksdb_writebatch_delete(batch, key, (nuint)key.Length);
                 else rocksdb_writebatch_put(batch, key, (nuint)key.Length, value, (nuint)value.Length);
             }
+
             nint error = 0;
             rocksdb_writeoptions_set_sync(options, 1);
             rocksdb_write(this, options, batch, ref error);
@@ -80,7 +89,10 @@ internal sealed class DatabaseHandle() : SafeHandleZeroOrMinusOneIsInvalid(ownsH
         }
     }
 
-    /// <summary>Moves the write-ahead log's contents into table files, which makes the next start quick. If it fails the log still has them.</summary>
+    /// <summary>
+    /// Moves the write-ahead log's contents into table files, which makes the next start quick. If it fails the log
+    /// still has them.
+    /// </summary>
     public bool TryFlush()
     {
         nint error = 0;
@@ -90,7 +102,10 @@ internal sealed class DatabaseHandle() : SafeHandleZeroOrMinusOneIsInvalid(ownsH
         return TakeError(error) is null;
     }
 
-    /// <remarks>The C API gives no result. A failure shows in the count of errors, and a database that has stopped writing fails a flush.</remarks>
+    /// <remarks>
+    /// The C API gives no result. A failure shows in the count of errors, and a database that has stopped writing fails
+    /// a flush.
+    /// </remarks>
     public bool TryCompact(KeyRange range)
     {
         // This spares the files that the same call has just written.
@@ -116,7 +131,9 @@ internal sealed class DatabaseHandle() : SafeHandleZeroOrMinusOneIsInvalid(ownsH
         }
     }
 
-    /// <summary>Removes the files above level 0 that lie wholly in the range. It needs no room, and ignores snapshots.</summary>
+    /// <summary>
+    /// Removes the files above level 0 that lie wholly in the range. It needs no room, and ignores snapshots.
+    /// </summary>
     public void DeleteFilesWithin(KeyRange range)
     {
         nint error = 0;
@@ -124,9 +141,16 @@ internal sealed class DatabaseHandle() : SafeHandleZeroOrMinusOneIsInvalid(ownsH
         ThrowIfFailed(error);
     }
 
-    public bool HasSnapshotBefore(ulong sequence) => (ulong)Property("rocksdb.oldest-snapshot-sequence") is > 0 and var oldest && oldest < sequence;
+    public bool HasSnapshotBefore(ulong sequence)
+    {
+        ulong oldest = (ulong)Property("rocksdb.oldest-snapshot-sequence");
+        return oldest > 0 && oldest < sequence;
+    }
 
-    /// <summary>The room that a range takes in the files and the memtables, deleted values included. It may read the files' indexes.</summary>
+    /// <summary>
+    /// The room that a range takes in the files and the memtables, deleted values included. It may read the files'
+    /// indexes.
+    /// </summary>
     public unsafe long ApproximateBytes(KeyRange range)
     {
         nint error = 0;
@@ -135,7 +159,15 @@ internal sealed class DatabaseHandle() : SafeHandleZeroOrMinusOneIsInvalid(ownsH
         fixed (byte* start = range.Start, end = range.End)
         {
             rocksdb_approximate_sizes_with_options(
-                this, options, 1, [(nint)start], [(nuint)range.Start.Length], [(nint)end], [(nuint)range.End.Length], out ulong bytes, ref error);
+                this,
+                options,
+                ranges: 1,
+                [(nint)start],
+                [(nuint)range.Start.Length],
+                [(nint)end],
+                [(nuint)range.End.Length],
+                out ulong bytes,
+                ref error);
             rocksdb_size_approximation_options_destroy(options);
             ThrowIfFailed(error);
             return (long)bytes;
@@ -155,6 +187,7 @@ internal sealed class DatabaseHandle() : SafeHandleZeroOrMinusOneIsInvalid(ownsH
                 View(rocksdb_livefiles_smallestkey(live, i, out nuint firstLength), firstLength).ToArray(),
                 View(rocksdb_livefiles_largestkey(live, i, out nuint lastLength), lastLength).ToArray()));
         }
+
         rocksdb_livefiles_destroy(live);
         return files;
     }
@@ -174,8 +207,12 @@ internal sealed class DatabaseHandle() : SafeHandleZeroOrMinusOneIsInvalid(ownsH
         return true;
     }
 
-    private long Property(string name) =>
-        rocksdb_property_int(this, name, out ulong value) == 0 ? (long)value : throw new StoreException($"RocksDB does not report {name}.");
+    private long Property(string name)
+    {
+        int status = rocksdb_property_int(this, name, out ulong value);
+        if (status != 0) throw new StoreException($"RocksDB does not report {name}.");
+        return (long)value;
+    }
 
     private static void ThrowIfFailed(nint error)
     {

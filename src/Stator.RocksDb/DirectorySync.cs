@@ -3,12 +3,16 @@ using Microsoft.Win32.SafeHandles;
 
 namespace Stator.RocksDb;
 
-/// <summary>Makes a folder's entries durable. Syncing a new file does not promise that its name outlasts a power cut.</summary>
+/// <summary>
+/// Makes a folder's entries durable. Syncing a new file does not promise that its name outlasts a power cut.
+/// </summary>
 internal static partial class DirectorySync
 {
     private const int ReadOnly = 0;
 
-    /// <summary>Passes over a folder that this user may not open, which it cannot have created. Windows has no such call.</summary>
+    /// <summary>
+    /// Skips a folder that this user may not open, which it cannot have created. Windows has no such call.
+    /// </summary>
     public static void FlushWithAncestors(string path)
     {
         if (OperatingSystem.IsWindows()) return;

@@ -3,7 +3,9 @@ using Stator.Metrics;
 
 namespace Stator.RocksDb;
 
-/// <summary>The disk store's figures. Reporting them touches neither the disk nor RocksDB, either of which may be stuck.</summary>
+/// <summary>
+/// The disk store's figures. Reporting them touches neither the disk nor RocksDB, either of which may be stuck.
+/// </summary>
 internal sealed class DiskMetrics(DataFolder folder)
 {
     private readonly Histogram _syncs = Histogram.OfDurations();
@@ -42,23 +44,35 @@ internal sealed class DiskMetrics(DataFolder folder)
 
     public void Write(PrometheusText page, int queuedCommits, DiskReserve reserve, GarbageLedger garbage)
     {
-        void Gauge(string name, string help, double value) => page.Family($"stator_store_{name}", "gauge", help).Sample(value);
-        void Counter(string name, string help, double value) => page.Family($"stator_store_{name}_total", "counter", help).Sample(value);
+        void Gauge(string name, string help, double value) =>
+            page.Family($"stator_store_{name}", "gauge", help).Sample(value);
+        void Counter(string name, string help, double value) =>
+            page.Family($"stator_store_{name}_total", "counter", help).Sample(value);
 
-        page.Family("stator_store_sync_duration_seconds", "histogram", "Time to make one group of commits durable.").Sample(_syncs);
+        page.Family("stator_store_sync_duration_seconds", "histogram", "Time to make one group of commits durable.")
+            .Sample(_syncs);
         page.Family("stator_store_commit_group_size", "histogram", "Commits that shared one sync.").Sample(_groups);
         long syncStart = Volatile.Read(ref _syncStart);
         double syncAge = syncStart == 0 ? 0 : Stopwatch.GetElapsedTime(syncStart).TotalSeconds;
         Gauge("current_sync_seconds", "How long the present write and sync have been running.", syncAge);
-        Counter("write_stall_seconds", "Time for which RocksDB delayed or stopped writes.", Volatile.Read(ref _stalledNanoseconds) / 1e9);
+        Counter(
+            "write_stall_seconds",
+            "Time for which RocksDB delayed or stopped writes.",
+            Volatile.Read(ref _stalledNanoseconds) / 1e9);
         Gauge("queued_commits", "Commits that wait for the next sync.", queuedCommits);
         Gauge("disk_used_bytes", "The size of the database's files.", Volatile.Read(ref _usedBytes));
         Gauge("disk_free_bytes", "Free space on the data folder's disk.", Volatile.Read(ref _freeBytes));
         Gauge("disk_reserved_bytes", "Room held back for deleting data when the disk is full.", reserve.HeldBytes);
         Gauge("disk_full", "1 while writes that add data are refused for lack of room.", reserve.IsFull ? 1 : 0);
         Gauge("garbage_bytes", "An estimate of deleted data that may still be in the files.", garbage.Bytes);
-        Counter("reclaim_compacted_bytes", "Files compacted to give back the room of deleted data.", Volatile.Read(ref _reclaimRewrittenBytes));
-        Counter("reclaim_failures", "Attempts to give back room that failed and will be repeated.", Volatile.Read(ref _failedReclaims));
+        Counter(
+            "reclaim_compacted_bytes",
+            "Files compacted to give back the room of deleted data.",
+            Volatile.Read(ref _reclaimRewrittenBytes));
+        Counter(
+            "reclaim_failures",
+            "Attempts to give back room that failed and will be repeated.",
+            Volatile.Read(ref _failedReclaims));
         Counter("skipped_tombstones", "Deleted keys that scans stepped over.", Volatile.Read(ref _skippedTombstones));
     }
 }

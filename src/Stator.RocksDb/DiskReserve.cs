@@ -3,15 +3,21 @@ using Stator.Storage;
 
 namespace Stator.RocksDb;
 
-/// <summary>Room that is held back in a file, and let go when the disk fills, so that data can still be deleted.</summary>
+/// <summary>
+/// Room that is held back in a file, and let go when the disk fills, so that data can still be deleted.
+/// </summary>
 /// <remarks>
-/// Deleting takes room before it gives any: for the log, and for a new copy of the live data that shares files with the dead.
-/// The disk counts as full while the reserve would not fit, and only commits that add no user data are then taken.
-/// Watching the free space alone was rejected, because another program can use it up. <see cref="_lock"/> guards the fields.
+/// Deleting takes room before it gives any: for the log, and for a new copy of the live data that shares files with the
+/// dead. The disk counts as full while the reserve would not fit, and only commits that add no user data are then
+/// taken. Watching the free space alone was rejected, because another program can use it up. <see cref="_lock"/> guards
+/// the fields.
 /// </remarks>
 internal sealed class DiskReserve(DataFolder folder) : IDisposable
 {
-    /// <summary>The reserve grows in these steps. So much must be free beside it, which covers the writes between two adjustments.</summary>
+    /// <summary>
+    /// The reserve grows in these steps. So much must be free beside it, which covers the writes between two
+    /// adjustments.
+    /// </summary>
     public const long StepBytes = 8 * 1024 * 1024;
 
     private const long MaxBytes = 512 * 1024 * 1024;
@@ -26,7 +32,10 @@ internal sealed class DiskReserve(DataFolder folder) : IDisposable
 
     public long HeldBytes => Volatile.Read(ref _heldBytes);
 
-    /// <summary>Deletions, and changes to the catalog and to jobs, which a deletion may need first. An empty commit asks about all writes.</summary>
+    /// <summary>
+    /// Deletions, and changes to the catalog and to jobs, which a deletion may need first. An empty commit asks about
+    /// all writes.
+    /// </summary>
     public static bool IsTakenWhenFull(Commit commit)
     {
         if (!commit.HasChanges) return commit.Preconditions.Count > 0;
@@ -42,8 +51,11 @@ internal sealed class DiskReserve(DataFolder folder) : IDisposable
         lock (_lock)
         {
             if (folder.TryMeasureDisk() is not (long free, long capacity)) return;
-            long wanted = Math.Min(((database.Bytes / StepBytes) + 2) * StepBytes, Math.Min(MaxBytes, capacity / 2));
-            // A memtable is flushed while its log is still there, and a compaction may write as much as the reserve holds.
+            long neededBytes = ((database.Bytes / StepBytes) + 2) * StepBytes;
+            long limitBytes = Math.Min(MaxBytes, capacity / 2);
+            long wanted = Math.Min(neededBytes, limitBytes);
+            // A memtable is flushed while its log is still there, and a compaction may write as much as the reserve
+            // holds.
             long spare = free + _heldBytes - wanted - database.MemtableBytes;
             _isFull = spare < StepBytes;
             bool isNeededByCompaction = _isLent || (spare < wanted && database.IsCompacting);
@@ -75,16 +87,22 @@ internal sealed class DiskReserve(DataFolder folder) : IDisposable
 
     public void Dispose() => Release();
 
-    private static bool IsUserData(KeyValue write) =>
-        write.Value is not null && StoreKey.SpaceOf(write.Key) is >= (Space)Spaces.FirstAllocated and not LocalKeys.LocalSpace;
+    private static bool IsUserData(KeyValue write)
+    {
+        Space space = StoreKey.SpaceOf(write.Key);
+        return write.Value is not null && Spaces.IsAllocated(space) && space != LocalKeys.LocalSpace;
+    }
 
-    /// <summary>The room is allocated and the file stays empty, so nothing is written and a copy of the folder does not grow.</summary>
+    /// <summary>
+    /// The room is allocated and the file stays empty, so nothing is written and a copy of the folder does not grow.
+    /// </summary>
     private void Hold(long bytes)
     {
         _file?.Dispose();
         try
         {
-            _file = File.OpenHandle(folder.ReservePath, FileMode.Create, FileAccess.Write, FileShare.Read, FileOptions.DeleteOnClose, bytes);
+            _file = File.OpenHandle(
+                folder.ReservePath, FileMode.Create, FileAccess.Write, FileShare.Read, FileOptions.DeleteOnClose, bytes);
             _heldBytes = bytes;
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)

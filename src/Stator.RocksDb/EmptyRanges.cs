@@ -5,10 +5,10 @@ namespace Stator.RocksDb;
 
 /// <summary>Ranges in which a scan found nothing but tombstones, so that later scans can jump over them.</summary>
 /// <remarks>
-/// A queue is read from its head, past all that was ever deleted there, and compaction comes too late to keep that from being
-/// quadratic. Invariant: no key in these ranges has a value. The writer cuts a key out before it writes it, and a scan adds only
-/// what its snapshot showed to be empty and no write has touched since (see <see cref="Watch"/>). The ranges are sorted and do
-/// not overlap. Forgetting one costs only time. <see cref="_lock"/> guards everything.
+/// A queue is read from its head, past all that was ever deleted there, and compaction comes too late to keep that from
+/// being quadratic. Invariant: no key in these ranges has a value. The writer cuts a key out before it writes it, and a
+/// scan adds only what its snapshot showed to be empty and no write has touched since (see <see cref="Watch"/>). The
+/// ranges are sorted and do not overlap. Forgetting one costs only time. <see cref="_lock"/> guards everything.
 /// </remarks>
 internal sealed class EmptyRanges
 {
@@ -41,7 +41,9 @@ internal sealed class EmptyRanges
         lock (_lock) _beingWritten = null;
     }
 
-    /// <summary>The first part of a range, in a scan's direction, that may have values. It is empty if there is none.</summary>
+    /// <summary>
+    /// The first part of a range, in a scan's direction, that may have values. It is empty if there is none.
+    /// </summary>
     public KeyRange FirstUnknownPart(KeyRange range, ScanDirection direction)
     {
         lock (_lock)
@@ -52,10 +54,16 @@ internal sealed class EmptyRanges
             {
                 KeyRange empty = _entries[index].Range;
                 bool coversHead = isForward ? !IsBefore(range.Start, empty.Start) : !IsBefore(empty.End, range.End);
-                if (!coversHead) return isForward ? range with { End = Min(range.End, empty.Start) } : range with { Start = Max(range.Start, empty.End) };
+                if (!coversHead)
+                {
+                    if (isForward) return range with { End = Min(range.End, empty.Start) };
+                    return range with { Start = Max(range.Start, empty.End) };
+                }
+
                 _entries[index].LastUse = ++_uses;
                 range = isForward ? range with { Start = empty.End } : range with { End = empty.Start };
             }
+
             return range;
         }
     }
@@ -70,8 +78,10 @@ internal sealed class EmptyRanges
             {
                 if (value is not null) watch.StopAt(key);
             }
+
             _watches.Add(watch);
         }
+
         return watch;
     }
 
@@ -90,6 +100,7 @@ internal sealed class EmptyRanges
             if (IsBefore(key, _entries[middle].Range.End)) high = middle;
             else low = middle + 1;
         }
+
         return low;
     }
 
@@ -104,7 +115,13 @@ internal sealed class EmptyRanges
         if (range.IsEmpty) return;
         int first = FirstEndingAfter(range.Start);
         int last = LastStartingBefore(range.End);
-        if (first <= last) range = new KeyRange(Min(range.Start, _entries[first].Range.Start), Max(range.End, _entries[last].Range.End));
+        if (first <= last)
+        {
+            byte[] start = Min(range.Start, _entries[first].Range.Start);
+            byte[] end = Max(range.End, _entries[last].Range.End);
+            range = new KeyRange(start, end);
+        }
+
         _entries.RemoveRange(first, last - first + 1);
         Insert(first, range, ++_uses);
         Trim();
@@ -138,7 +155,9 @@ internal sealed class EmptyRanges
         _entries.RemoveAll(leastUsed.Contains);
     }
 
-    /// <summary>The head of a range, up to the nearest key that has been written since before a scan's snapshot.</summary>
+    /// <summary>
+    /// The head of a range, up to the nearest key that has been written since before a scan's snapshot.
+    /// </summary>
     internal sealed class Watch(EmptyRanges owner, KeyRange range, ScanDirection direction) : IDisposable
     {
         private KeyRange _untouched = range;

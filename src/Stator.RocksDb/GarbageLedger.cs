@@ -2,8 +2,13 @@ using Stator.Storage;
 
 namespace Stator.RocksDb;
 
-/// <summary>The <see cref="Garbage"/> of each space. It is stored in the same log record as the deletions, so a restart forgets none.</summary>
-/// <remarks>The writing thread adds to it and the <see cref="Reclaimer"/> takes from it, each under <see cref="_lock"/>.</remarks>
+/// <summary>
+/// The <see cref="Garbage"/> of each space. It is stored in the same log record as the deletions, so a restart forgets
+/// none.
+/// </summary>
+/// <remarks>
+/// The writing thread adds to it and the <see cref="Reclaimer"/> takes from it, each under <see cref="_lock"/>.
+/// </remarks>
 internal sealed class GarbageLedger
 {
     /// <summary>Past this the smaller half is forgotten, and left to RocksDB's ordinary compactions.</summary>
@@ -26,7 +31,9 @@ internal sealed class GarbageLedger
         }
     }
 
-    /// <summary>If its file cannot be read the store still opens, and that garbage is left to RocksDB's ordinary compactions.</summary>
+    /// <summary>
+    /// If its file cannot be read the store still opens, and that garbage is left to RocksDB's ordinary compactions.
+    /// </summary>
     public static GarbageLedger Load(DatabaseHandle database)
     {
         GarbageLedger ledger = new();
@@ -37,6 +44,7 @@ internal sealed class GarbageLedger
         {
             ledger.Add(Garbage.Parse(view.Value));
         }
+
         ledger._unsaved.Clear();
         return ledger;
     }
@@ -49,14 +57,17 @@ internal sealed class GarbageLedger
         {
             if (value is null) NoteKey(key, (2 * key.Length) + BytesPerDeletion);
         }
+
         foreach ((byte[] key, Usage change) in commit.Tallies)
         {
             if (change is { Items: < 0, Bytes: < 0 }) NoteKey(key, -change.Bytes);
         }
+
         foreach (KeyRange range in commit.DeletedRanges)
         {
             if (!range.IsEmpty) NoteRange(new Garbage(range, database.ApproximateBytes(range)));
         }
+
         foreach (Space space in commit.DroppedSpaces)
         {
             // RocksDB's estimate misses a space that lies within one block, and logs have no usage.
@@ -74,9 +85,11 @@ internal sealed class GarbageLedger
             if (_waiting.Count > MaxSpaces) ForgetSmallerHalf();
             foreach (Space space in _unsaved)
             {
-                Garbage? inHand = _beingReclaimed.GetValueOrDefault(space);
-                writes[LocalKeys.GarbageOf(space)] = (_waiting.GetValueOrDefault(space)?.Plus(inHand) ?? inHand)?.ToBytes();
+                Garbage? reclaiming = _beingReclaimed.GetValueOrDefault(space);
+                Garbage? total = _waiting.TryGetValue(space, out Garbage? waiting) ? waiting.Plus(reclaiming) : reclaiming;
+                writes[LocalKeys.GarbageOf(space)] = total?.ToBytes();
             }
+
             _unsaved.Clear();
         }
     }
@@ -91,7 +104,9 @@ internal sealed class GarbageLedger
         }
     }
 
-    /// <summary>Sets the garbage of some spaces aside until <see cref="Finish"/>. Later deletions start new entries.</summary>
+    /// <summary>
+    /// Sets the garbage of some spaces aside until <see cref="Finish"/>. Later deletions start new entries.
+    /// </summary>
     public List<Garbage> Take(IEnumerable<Space> spaces)
     {
         lock (_lock)
@@ -100,6 +115,7 @@ internal sealed class GarbageLedger
             {
                 if (_waiting.Remove(space, out Garbage? garbage)) _beingReclaimed.Add(space, garbage);
             }
+
             return [.. _beingReclaimed.Values];
         }
     }
@@ -113,6 +129,7 @@ internal sealed class GarbageLedger
                 if (!isReclaimed) _waiting[space] = garbage.Plus(_waiting.GetValueOrDefault(space));
                 _unsaved.Add(space);
             }
+
             _beingReclaimed.Clear();
         }
     }
@@ -122,7 +139,9 @@ internal sealed class GarbageLedger
         lock (_lock) Add(new Garbage(new KeyRange(key, [.. key, 0]), bytes));
     }
 
-    /// <summary>A range's size includes what was deleted from it before, as a log is trimmed from its start each time.</summary>
+    /// <summary>
+    /// A range's size includes what was deleted from it before, as a log is trimmed from its start each time.
+    /// </summary>
     private void NoteRange(Garbage garbage)
     {
         lock (_lock)

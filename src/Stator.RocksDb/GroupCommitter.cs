@@ -4,11 +4,14 @@ using Stator.Threading;
 
 namespace Stator.RocksDb;
 
-/// <summary>The one thread that writes. Commits that arrive while it syncs are written together and share the next sync.</summary>
+/// <summary>
+/// The one thread that writes. Commits that arrive while it syncs are written together and share the next sync.
+/// </summary>
 /// <remarks>
 /// Invariant: a commit's task completes only after the sync that covers it has returned. A group is one record of the
-/// write-ahead log, so recovery finds all of it or none. The monitor of <see cref="_queue"/> guards it and <see cref="_closed"/>.
-/// What awaits a commit may go on running on this thread, so it is under the same rule as on a <see cref="SharedThread"/>.
+/// write-ahead log, so recovery finds all of it or none. The monitor of <see cref="_queue"/> guards it and
+/// <see cref="_closed"/>. What awaits a commit may go on running on this thread, so it is under the same rule as on a
+/// <see cref="SharedThread"/>.
 /// </remarks>
 internal sealed class GroupCommitter : IAsyncDisposable
 {
@@ -16,14 +19,15 @@ internal sealed class GroupCommitter : IAsyncDisposable
     private const int MaxQueuedCommits = 16_384;
     private const int MaxGroupCommits = 512;
 
-    /// <summary>Waking a thread costs about as much as sending an answer, so one is woken for several.</summary>
-    private const int AnswersPerWorkItem = 16;
+    /// <summary>Waking a thread costs about as much as sending a response, so one is woken for several.</summary>
+    private const int CompletionsPerWorkItem = 16;
 
     /// <summary>
-    /// How many of a group this thread answers itself. That spares a wake-up and lets the next group grow, so that there are half as
-    /// many syncs: on two cores, a tenth less work for each put. But the disk rests meanwhile, so with more cores more is handed over.
+    /// How many commits of a group this thread completes itself. That spares a wake-up and lets the next group grow, so
+    /// that there are half as many syncs: on two cores, a tenth less work for each put. But the disk is idle meanwhile,
+    /// so with more cores more is handed over.
     /// </summary>
-    private static readonly int OwnAnswers = Math.Max(1, 64 / Environment.ProcessorCount);
+    private static readonly int InlineCompletions = Math.Max(1, 64 / Environment.ProcessorCount);
 
     private readonly Queue<PendingCommit> _queue = new();
     private readonly OpenDatabase _database;
@@ -36,7 +40,8 @@ internal sealed class GroupCommitter : IAsyncDisposable
     {
         (_database, _metrics) = (database, metrics);
         _stage = new CommitStage(database.Read);
-        _writer = Task.Factory.StartNew(WriteUntilClosed, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        _writer = Task.Factory.StartNew(
+            WriteUntilClosed, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
     }
 
     public int QueuedCommits
@@ -53,10 +58,15 @@ internal sealed class GroupCommitter : IAsyncDisposable
         lock (_queue)
         {
             ObjectDisposedException.ThrowIf(_closed, this);
-            if (_queue.Count == MaxQueuedCommits) throw new StoreException("Too many writes are waiting for the disk.") { IsTransient = true };
+            if (_queue.Count == MaxQueuedCommits)
+            {
+                throw new StoreException("Too many writes are waiting for the disk.") { IsTransient = true };
+            }
+
             _queue.Enqueue(pending);
             if (_queue.Count == 1) Monitor.Pulse(_queue);
         }
+
         return pending.Task;
     }
 
@@ -68,6 +78,7 @@ internal sealed class GroupCommitter : IAsyncDisposable
             _closed = true;
             Monitor.Pulse(_queue);
         }
+
         await _writer;
     }
 
@@ -77,8 +88,9 @@ internal sealed class GroupCommitter : IAsyncDisposable
         List<PendingCommit> group = [];
         while (TakeGroup(group))
         {
-            if (TryWrite(group)) Answer(group);
-            // If the cores are all busy, it is with requests that could still join the next group. If not, this returns at once.
+            if (TryWrite(group)) CompleteGroup(group);
+            // If the cores are all busy, it is with requests that could still join the next group. If not, this returns
+            // at once.
             if (group.Count > 1) Thread.Yield();
             group.Clear();
         }
@@ -91,6 +103,7 @@ internal sealed class GroupCommitter : IAsyncDisposable
             while (_queue.Count == 0 && !_closed) Monitor.Wait(_queue);
             while (group.Count < MaxGroupCommits && _queue.TryDequeue(out PendingCommit? pending)) group.Add(pending);
         }
+
         return group.Count > 0;
     }
 
@@ -131,14 +144,15 @@ internal sealed class GroupCommitter : IAsyncDisposable
         if (pending.Result.Applied) _database.NoteDeletions(pending.Commit);
     }
 
-    private static void Answer(List<PendingCommit> group)
+    private static void CompleteGroup(List<PendingCommit> group)
     {
-        foreach (PendingCommit[] some in group.Skip(OwnAnswers).Chunk(AnswersPerWorkItem))
+        foreach (PendingCommit[] some in group.Skip(InlineCompletions).Chunk(CompletionsPerWorkItem))
         {
             ThreadPool.UnsafeQueueUserWorkItem(Complete, some, preferLocal: false);
         }
+
         SharedThread.IsCurrent = true;
-        Complete(group.Take(OwnAnswers));
+        Complete(group.Take(InlineCompletions));
         SharedThread.IsCurrent = false;
     }
 

@@ -2,7 +2,9 @@ using Stator.Storage;
 
 namespace Stator.RocksDb;
 
-/// <summary>Keys about this folder's files. They lie beyond <see cref="CommitStage.PortableKeys"/>, so no dump has them.</summary>
+/// <summary>
+/// Keys about this folder's files. They lie beyond <see cref="CommitStage.PortableKeys"/>, so no dump has them.
+/// </summary>
 internal static class LocalKeys
 {
     public const Space LocalSpace = (Space)long.MaxValue;

@@ -4,11 +4,14 @@ using System.Runtime.InteropServices;
 
 namespace Stator.RocksDb;
 
-/// <summary>What a write-ahead log or a manifest holds, found by reading RocksDB's log format (<c>db/log_format.h</c>).</summary>
+/// <summary>
+/// What a write-ahead log or a manifest holds, found by reading RocksDB's log format (<c>db/log_format.h</c>).
+/// </summary>
 /// <remarks>
-/// The file is blocks of 32 KB, and a record is one fragment or several. A fragment lies within one block, after a header of a
-/// checksum in 4 bytes, a length in 2 and a type in 1. A record of the write-ahead log starts with the sequence number of its first
-/// change in 8 bytes and the number of its changes in 4. In a manifest the sequence numbers here mean nothing.
+/// The file is blocks of 32 KB, and a record is one fragment or several. A fragment lies within one block, after a
+/// header of a checksum in 4 bytes, a length in 2 and a type in 1. A record of the write-ahead log starts with the
+/// sequence number of its first change in 8 bytes and the number of its changes in 4. In a manifest the sequence
+/// numbers here mean nothing.
 /// </remarks>
 internal sealed class LogFile
 {
@@ -48,7 +51,10 @@ internal sealed class LogFile
         return log;
     }
 
-    /// <summary>Whether anything was written after the first bad record of a write-ahead log, which proves that it had been synced.</summary>
+    /// <summary>
+    /// Whether anything was written after the first bad record of a write-ahead log, which proves that it had been
+    /// synced.
+    /// </summary>
     public bool GoesOnAfterBadRecord()
     {
         using FileStream file = OpenToRead();
@@ -63,14 +69,17 @@ internal sealed class LogFile
                 if (isBadRecord ? IsNextRecordAndEndsEarly(rest, start + at) : StartsLaterRecord(rest)) return true;
             }
         }
+
         return false;
     }
 
     private static byte TypeOf(ReadOnlySpan<byte> fragment) => fragment[HeaderBytes - 1];
 
-    private static int SizeOf(ReadOnlySpan<byte> fragment) => HeaderBytes + BinaryPrimitives.ReadUInt16LittleEndian(fragment[sizeof(uint)..]);
+    private static int SizeOf(ReadOnlySpan<byte> fragment) =>
+        HeaderBytes + BinaryPrimitives.ReadUInt16LittleEndian(fragment[sizeof(uint)..]);
 
-    private static ulong SequenceOf(ReadOnlySpan<byte> fragment) => BinaryPrimitives.ReadUInt64LittleEndian(fragment[HeaderBytes..]);
+    private static ulong SequenceOf(ReadOnlySpan<byte> fragment) =>
+        BinaryPrimitives.ReadUInt64LittleEndian(fragment[HeaderBytes..]);
 
     /// <summary>The checksum is the CRC-32C of the type and the content, rotated and offset.</summary>
     private static bool IsIntact(ReadOnlySpan<byte> fragment)
@@ -83,11 +92,21 @@ internal sealed class LogFile
         return BitOperations.RotateRight(~crc, 15) + 0xA282EAD8 == BinaryPrimitives.ReadUInt32LittleEndian(fragment);
     }
 
-    /// <summary>The sequence number tells a later record from an earlier log's, which a power cut can leave in a page never written.</summary>
-    private bool StartsLaterRecord(ReadOnlySpan<byte> fragment) =>
-        TypeOf(fragment) is Whole or First && SequenceOf(fragment) > LastSequence + 1 && SequenceOf(fragment) < 1UL << 56 && IsIntact(fragment);
+    /// <summary>
+    /// The sequence number tells a later record from an earlier log's, which a power cut can leave in a page never
+    /// written.
+    /// </summary>
+    private bool StartsLaterRecord(ReadOnlySpan<byte> fragment)
+    {
+        const ulong SequenceLimit = 1UL << 56; // RocksDB's sequence numbers have 56 bits.
+        if (TypeOf(fragment) is not (Whole or First)) return false;
+        ulong sequence = SequenceOf(fragment);
+        return sequence > LastSequence + 1 && sequence < SequenceLimit && IsIntact(fragment);
+    }
 
-    /// <summary>A sector is written whole or not at all, so a right sequence number vouches for a length in the same sector.</summary>
+    /// <summary>
+    /// A sector is written whole or not at all, so a right sequence number vouches for a length in the same sector.
+    /// </summary>
     private bool IsNextRecordAndEndsEarly(ReadOnlySpan<byte> fragment, long offset)
     {
         bool isInOneSector = (offset % SectorBytes) + HeaderBytes + BatchHeaderBytes <= SectorBytes;

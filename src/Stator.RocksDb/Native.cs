@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 namespace Stator.RocksDb;
 
 /// <summary>The part of RocksDB's C API (<c>include/rocksdb/c.h</c>) that the store uses.</summary>
-/// <remarks>An <c>error</c> must be zero on entry. On failure it is set to a message that <see cref="TakeError"/> frees.</remarks>
+/// <remarks>
+/// An <c>error</c> must be zero on entry. On failure it is set to a message that <see cref="TakeError"/> frees.
+/// </remarks>
 internal static partial class Native
 {
     /// <summary>The read tier that fails with "incomplete" where it would have to read a file.</summary>
@@ -19,7 +21,9 @@ internal static partial class Native
         return message;
     }
 
-    /// <summary>A view of memory that RocksDB owns. It is valid until the object that it came from moves on or is destroyed.</summary>
+    /// <summary>
+    /// A view of memory that RocksDB owns. It is valid until the object that it came from moves on or is destroyed.
+    /// </summary>
     public static unsafe ReadOnlySpan<byte> View(nint data, nuint length) => new((void*)data, checked((int)length));
 
     [LibraryImport(Library)]
@@ -38,7 +42,8 @@ internal static partial class Native
     public static partial DatabaseHandle rocksdb_open(nint options, string path, ref nint error);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial DatabaseHandle rocksdb_open_for_read_only(nint options, string path, byte errorIfLogExists, ref nint error);
+    public static partial DatabaseHandle rocksdb_open_for_read_only(
+        nint options, string path, byte errorIfLogExists, ref nint error);
 
     [LibraryImport(Library)]
     public static partial void rocksdb_close(nint database);
@@ -69,7 +74,12 @@ internal static partial class Native
 
     [LibraryImport(Library)]
     public static partial void rocksdb_compact_range_opt(
-        DatabaseHandle database, nint options, ReadOnlySpan<byte> start, nuint startLength, ReadOnlySpan<byte> end, nuint endLength);
+        DatabaseHandle database,
+        nint options,
+        ReadOnlySpan<byte> start,
+        nuint startLength,
+        ReadOnlySpan<byte> end,
+        nuint endLength);
 
     [LibraryImport(Library)]
     public static partial nint rocksdb_create_snapshot(nint database);
@@ -96,7 +106,8 @@ internal static partial class Native
     public static partial void rocksdb_readoptions_set_iterate_upper_bound(nint options, nint key, nuint length);
 
     [LibraryImport(Library)]
-    public static partial nint rocksdb_get_pinned(nint database, nint options, ReadOnlySpan<byte> key, nuint length, ref nint error);
+    public static partial nint rocksdb_get_pinned(
+        nint database, nint options, ReadOnlySpan<byte> key, nuint length, ref nint error);
 
     [LibraryImport(Library)]
     public static partial nint rocksdb_pinnableslice_value(nint slice, out nuint length);
@@ -174,7 +185,12 @@ internal static partial class Native
 
     [LibraryImport(Library)]
     public static partial void rocksdb_delete_file_in_range(
-        DatabaseHandle database, ReadOnlySpan<byte> start, nuint startLength, ReadOnlySpan<byte> end, nuint endLength, ref nint error);
+        DatabaseHandle database,
+        ReadOnlySpan<byte> start,
+        nuint startLength,
+        ReadOnlySpan<byte> end,
+        nuint endLength,
+        ref nint error);
 
     [LibraryImport(Library)]
     public static partial nint rocksdb_size_approximation_options_create();

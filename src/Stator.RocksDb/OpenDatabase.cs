@@ -6,8 +6,8 @@ namespace Stator.RocksDb;
 
 /// <summary>The folder's RocksDB database, which is closed and opened again to recover from a failed write.</summary>
 /// <remarks>
-/// After a write or sync fails RocksDB refuses all others, and its C API has no call to resume. Reads go on from the open
-/// database until the disk works again, and wait only for the reopening itself. Only the writing thread calls
+/// After a write or sync fails RocksDB refuses all others, and its C API has no call to resume. Reads go on from the
+/// open database until the disk works again, and wait only for the reopening itself. Only the writing thread calls
 /// <see cref="RequireWritable"/>, <see cref="NoteDeletions"/> and <see cref="WriteAndSync"/>.
 /// </remarks>
 internal sealed class OpenDatabase : IDisposable
@@ -30,13 +30,17 @@ internal sealed class OpenDatabase : IDisposable
 
     public OpenDatabase(DataFolder folder, string options, DiskMetrics metrics)
     {
-        (_folder, _metrics, _read, Reserve) = (folder, metrics, Read, new DiskReserve(folder));
+        _folder = folder;
+        _metrics = metrics;
+        _read = Read;
+        Reserve = new DiskReserve(folder);
         _watermark = folder.OpenWatermark();
         _recovery = new Recovery(folder, options, _watermark);
         try
         {
             if (!folder.IsNew) _recovery.Prepare();
-            _handle = Task.FromResult(OpenForWritingOrReading(mayFallBackFrom: failure => !folder.IsNew && IsLackOfRoom(failure)));
+            bool MayOpenReadOnly(StoreException failure) => !folder.IsNew && IsLackOfRoom(failure);
+            _handle = Task.FromResult(OpenForWritingOrReading(MayOpenReadOnly));
             Garbage = GarbageLedger.Load(_handle.Result);
         }
         catch (StoreException)
@@ -46,16 +50,21 @@ internal sealed class OpenDatabase : IDisposable
         }
     }
 
-    /// <summary>Whether a write has ever failed. It may have reached the log all the same, and then shows up after a crash.</summary>
+    /// <summary>
+    /// Whether a write has ever failed. It may have reached the log all the same, and then shows up after a crash.
+    /// </summary>
     public bool HasFailed => _hasFailed;
 
     public GarbageLedger Garbage { get; }
 
     public DiskReserve Reserve { get; }
 
-    public static StoreException NoRoom() => WriteFailed(new StoreException("The disk is full. Delete tables or items, or add room."));
+    public static StoreException NoRoom() =>
+        WriteFailed(new StoreException("The disk is full. Delete tables or items, or add room."));
 
-    /// <summary>Its methods throw <see cref="ObjectDisposedException"/> if it is closed for reopening meanwhile.</summary>
+    /// <summary>
+    /// Its methods throw <see cref="ObjectDisposedException"/> if it is closed for reopening meanwhile.
+    /// </summary>
     public Task<DatabaseHandle> HandleAsync() => _handle;
 
     public async ValueTask<ReadView> OpenViewAsync(bool snapshot)
@@ -95,23 +104,27 @@ internal sealed class OpenDatabase : IDisposable
             // RocksDB may go on taking writes, but compacts no more until it is reopened.
             _failure = new StoreException($"A flush or compaction in {_folder.Location} failed.");
         }
+
         if (_failure is not null && now >= _nextRecovery)
         {
             Reserve.Release();
             if (_folder.CanBeWritten()) Reopen();
             _nextRecovery = Environment.TickCount64 + RecoveryPeriodMilliseconds;
         }
+
         if (_failure is not null) throw WriteFailed(_failure);
         if (!isCheckDue) return;
         Reserve.Adjust(_handle.Result);
-        (_bytesUntilRoomCheck, _nextRoomCheck) = (DiskReserve.StepBytes / 4, now + RecoveryPeriodMilliseconds);
+        _bytesUntilRoomCheck = DiskReserve.StepBytes / 4;
+        _nextRoomCheck = now + RecoveryPeriodMilliseconds;
     }
 
     public void NoteDeletions(Commit commit) => Garbage.Note(commit, _handle.Result, _read);
 
     public void WriteAndSync(Dictionary<byte[], byte[]?> writes, IReadOnlyList<KeyRange> deletedRanges)
     {
-        Invariant.Require(SharedThread.IsStoreWriter && _failure is null, "Only the writing thread writes, and never after a failure.");
+        Invariant.Require(
+            SharedThread.IsStoreWriter && _failure is null, "Only the writing thread writes, and never after a failure.");
         DatabaseHandle database = _handle.Result;
         Garbage.SaveTo(writes);
         long stalledBefore = ThreadCounters.StalledNanoseconds;
@@ -122,17 +135,22 @@ internal sealed class OpenDatabase : IDisposable
         }
         catch (StoreException failure)
         {
-            (_failure, _hasFailed, _nextRoomCheck) = (failure, true, 0);
+            _failure = failure;
+            _hasFailed = true;
+            _nextRoomCheck = 0;
             throw WriteFailed(failure);
         }
         finally
         {
             _metrics.EndSync(ThreadCounters.StalledNanoseconds - stalledBefore);
         }
+
         MarkDurable(database);
     }
 
-    /// <summary>Rewrites the files that hold a range, so that no overwritten or deleted value of it is left on disk.</summary>
+    /// <summary>
+    /// Rewrites the files that hold a range, so that no overwritten or deleted value of it is left on disk.
+    /// </summary>
     /// <exception cref="StoreException">Some may be left.</exception>
     public async ValueTask CompactAsync(KeyRange range)
     {
@@ -164,7 +182,9 @@ internal sealed class OpenDatabase : IDisposable
         ClientMessage = "The server's disk is full or failing, so it cannot take writes at present.",
     };
 
-    /// <summary>RocksDB's own words for its code, on every system. A quota has no code, only the C library's words.</summary>
+    /// <summary>
+    /// RocksDB's own words for its code, on every system. A quota has no code, only the C library's words.
+    /// </summary>
     private static bool IsLackOfRoom(StoreException failure) =>
         failure.Message.Contains("No space left on device", StringComparison.Ordinal) ||
         failure.Message.Contains("quota exceeded", StringComparison.Ordinal);
@@ -208,6 +228,7 @@ internal sealed class OpenDatabase : IDisposable
             _failure = failure;
             database = _recovery.OpenForReading();
         }
+
         MarkDurable(database);
         return database;
     }

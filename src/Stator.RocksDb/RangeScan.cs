@@ -6,15 +6,19 @@ namespace Stator.RocksDb;
 
 /// <summary>One scan, which starts on the caller's thread and may have to be finished on another.</summary>
 /// <remarks>
-/// Once it has met a run of tombstones it reads only the parts between the <see cref="EmptyRanges"/>. A run that is not known yet
-/// is crossed off the caller's thread, and remembered.
+/// Once it has met a run of tombstones it reads only the parts between the <see cref="EmptyRanges"/>. A run that is not
+/// known yet is crossed off the caller's thread, and remembered.
 /// </remarks>
 internal sealed class RangeScan(ReadView view, KeyRange range, ScanDirection direction, int limit, ScanVisitor visitor)
 {
-    /// <summary>So many tombstones and old values in a row make a run. Stepping over them takes some tens of microseconds.</summary>
+    /// <summary>
+    /// So many tombstones and old values in a row make a run. Stepping over them takes some tens of microseconds.
+    /// </summary>
     private const int RunEntries = 128;
 
-    /// <summary>More jumps in a row than this mean that writes have cut an empty range to pieces, which crossing it joins again.</summary>
+    /// <summary>
+    /// More jumps in a row than this mean that writes have cut an empty range to pieces, which crossing it joins again.
+    /// </summary>
     private const int MaxJumpsInARow = 8;
 
     /// <summary>An iterator that stops early loses its place, so the last key visited is kept.</summary>
@@ -37,6 +41,7 @@ internal sealed class RangeScan(ReadView view, KeyRange range, ScanDirection dir
             _hasMetRun = true;
             VisitParts(inline: true);
         }
+
         SkippedTombstones += ThreadCounters.SkippedTombstones - skippedBefore;
         return _isOver;
     }
@@ -49,6 +54,7 @@ internal sealed class RangeScan(ReadView view, KeyRange range, ScanDirection dir
         {
             if (VisitParts(inline: false) == ReadStop.Tombstones) CrossRun();
         }
+
         SkippedTombstones += ThreadCounters.SkippedTombstones - skippedBefore;
     }
 
@@ -67,6 +73,7 @@ internal sealed class RangeScan(ReadView view, KeyRange range, ScanDirection dir
             if (_visited > visitedBefore) jumps = 0;
             ahead = Beyond(part);
         }
+
         return ReadStop.Tombstones;
     }
 
@@ -84,6 +91,7 @@ internal sealed class RangeScan(ReadView view, KeyRange range, ScanDirection dir
             skipped = ThreadCounters.SkippedTombstones;
             if (_budget.RunsOutWith(value.Length, skipped - skippedBefore)) return ReadStop.Interrupted;
         }
+
         return view.WhyStopped();
     }
 
@@ -103,8 +111,10 @@ internal sealed class RangeScan(ReadView view, KeyRange range, ScanDirection dir
                 Visit(view.Value);
                 return;
             }
+
             if (view.WhyStopped() == ReadStop.End) ahead = Beyond(part);
         }
+
         watch.Found(firstKey: null);
         _isOver = true;
     }
@@ -118,5 +128,6 @@ internal sealed class RangeScan(ReadView view, KeyRange range, ScanDirection dir
         _lastKey.Write(key);
     }
 
-    private KeyRange Beyond(KeyRange part) => direction == ScanDirection.Forward ? range with { Start = part.End } : range with { End = part.Start };
+    private KeyRange Beyond(KeyRange part) =>
+        direction == ScanDirection.Forward ? range with { Start = part.End } : range with { End = part.Start };
 }

@@ -20,9 +20,10 @@ internal enum ReadStop
 
 /// <summary>The native objects behind one read: its options, and its snapshot and iterator if it has them.</summary>
 /// <remarks>
-/// A view starts out reading from memory only, which is safe on a socket thread. Its methods return false where they would have
-/// to touch the disk; the caller then moves to another thread, calls <see cref="AllowDisk"/> and tries again. They also
-/// return false on the first report of corruption, which counts as damage only if a second read confirms it.
+/// A view starts out reading from memory only, which is safe on a socket thread. Its methods return false where they
+/// would have to touch the disk; the caller then moves to another thread, calls <see cref="AllowDisk"/> and tries
+/// again. They also return false on the first report of corruption, which counts as damage only if a second read
+/// confirms it.
 /// </remarks>
 internal sealed class ReadView : IDisposable
 {
@@ -89,7 +90,8 @@ internal sealed class ReadView : IDisposable
         if (_diskAllowed) SharedThread.RequireMayBlock();
         CloseIterator();
 
-        // RocksDB keeps pointers to the bounds, so they must not move. Without bounds it would walk deleted keys past the range.
+        // RocksDB keeps pointers to the bounds, so they must not move. Without bounds it would walk deleted keys past
+        // the range.
         (byte[] start, byte[] end) = range;
         _bounds = Marshal.AllocHGlobal(start.Length + end.Length);
         Marshal.Copy(start, 0, _bounds, start.Length);
@@ -127,17 +129,31 @@ internal sealed class ReadView : IDisposable
     private ReadStop Classify(nint error)
     {
         if (TakeError(error) is not { } message) return ReadStop.End;
-        if (message.StartsWith("Result incomplete: Too many internal keys", StringComparison.Ordinal)) return ReadStop.Tombstones;
+        if (message.StartsWith("Result incomplete: Too many internal keys", StringComparison.Ordinal))
+        {
+            return ReadStop.Tombstones;
+        }
+
         if (!_diskAllowed && message.StartsWith("Result incomplete", StringComparison.Ordinal)) return ReadStop.Interrupted;
 
-        // The message has the file, the offset and the checksum that was computed, so it is the same only if the bytes are.
-        if (message == _corruption) throw new StoreException(message) { IsDamage = true, ClientMessage = "A file on the server's disk is damaged." };
+        // The message has the file, the offset and the checksum that was computed, so it is the same only if the bytes
+        // are.
+        if (message == _corruption)
+        {
+            throw new StoreException(message) { IsDamage = true, ClientMessage = "A file on the server's disk is damaged." };
+        }
+
         if (_corruption is null && message.StartsWith("Corruption", StringComparison.Ordinal))
         {
             _corruption = message;
             return ReadStop.Interrupted;
         }
-        throw new StoreException(message) { IsTransient = true, ClientMessage = "A file on the server's disk cannot be read at present." };
+
+        throw new StoreException(message)
+        {
+            IsTransient = true,
+            ClientMessage = "A file on the server's disk cannot be read at present.",
+        };
     }
 
     private void CloseIterator()

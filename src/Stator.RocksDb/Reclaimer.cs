@@ -3,19 +3,24 @@ using Stator.Threading;
 
 namespace Stator.RocksDb;
 
-/// <summary>Gives the room of deleted data back to the disk. Left alone, RocksDB does that only as new writes push files down.</summary>
+/// <summary>
+/// Gives the room of deleted data back to the disk. Left alone, RocksDB does that only as new writes push files down.
+/// </summary>
 /// <remarks>
-/// RocksDB's compact-on-deletion collector was rejected: it never flushes a quiet memtable, counts keys rather than bytes, and
-/// puts no bound on the work that steady deletions cause. While nothing is being deleted a pass reads no file and writes nothing.
+/// RocksDB's compact-on-deletion collector was rejected: it never flushes a quiet memtable, counts keys rather than
+/// bytes, and puts no bound on the work that steady deletions cause. While nothing is being deleted a pass reads no
+/// file and writes nothing.
 /// </remarks>
 internal sealed class Reclaimer : IAsyncDisposable
 {
-    private const int MaxPassesToSitOut = 8;
+    private const int MaxPassesToSkip = 8;
 
     /// <summary>More than an empty write buffer takes.</summary>
     private const int MinBytesWorthFlushing = 4 * 1024 * 1024;
 
-    /// <summary>Unchanged garbage is weighed again after so many passes, since other compactions change what it would cost.</summary>
+    /// <summary>
+    /// Unchanged garbage is weighed again after so many passes, since other compactions change what it would cost.
+    /// </summary>
     private const int PassesBetweenReviews = 120;
 
     private static readonly TimeSpan SnapshotPatience = TimeSpan.FromSeconds(2);
@@ -58,40 +63,48 @@ internal sealed class Reclaimer : IAsyncDisposable
 
     private async Task RunAsync()
     {
-        for (int failures = 0, passesToSitOut = 0; await _timer.WaitForNextTickAsync();)
+        int failures = 0;
+        int passesToSkip = 0;
+        while (await _timer.WaitForNextTickAsync())
         {
             _metrics.MeasureDisk();
             try
             {
                 AdjustReserve(await _database.HandleAsync());
-                if (passesToSitOut-- > 0) continue;
+                if (passesToSkip-- > 0) continue;
                 await RunPassAsync();
-                (failures, passesToSitOut) = (0, 0);
+                (failures, passesToSkip) = (0, 0);
             }
             catch (Exception)
             {
                 _metrics.CountFailedReclaim();
-                passesToSitOut = Math.Min(failures++, MaxPassesToSitOut);
+                passesToSkip = Math.Min(failures++, MaxPassesToSkip);
             }
         }
     }
 
-    /// <summary>The write buffers count against the free space, and once writes are refused nothing else would flush them.</summary>
+    /// <summary>
+    /// The write buffers count against the free space, and once writes are refused nothing else would flush them.
+    /// </summary>
     private void AdjustReserve(DatabaseHandle handle)
     {
         _database.Reserve.Adjust(handle);
-        if (_database.Reserve.IsFull && handle.MemtableBytes > MinBytesWorthFlushing && handle.TryFlush()) _database.Reserve.Adjust(handle);
+        bool isWorthFlushing = _database.Reserve.IsFull && handle.MemtableBytes > MinBytesWorthFlushing;
+        if (isWorthFlushing && handle.TryFlush()) _database.Reserve.Adjust(handle);
     }
 
     private async Task CarryOutAsync(ReclaimPlan plan, List<TableFile> files)
     {
         List<Garbage> planned = [.. plan.Runs.SelectMany(run => run)];
-        List<Garbage> withOwnFiles = planned.FindAll(garbage => garbage.IsDropped && files.Exists(file => file.LiesWithin(garbage.Range)));
+        bool HasOwnFiles(Garbage garbage) => garbage.IsDropped && files.Exists(file => file.LiesWithin(garbage.Range));
+        List<Garbage> withOwnFiles = planned.FindAll(HasOwnFiles);
         // A file that is deleted may hold the tombstone for keys in another, so those spaces get a new one first.
         await CommitAsync(withOwnFiles.Select(garbage => garbage.Space));
 
         bool isReclaimed = false;
-        Dictionary<Space, Garbage> taken = _database.Garbage.Take(planned.Select(garbage => garbage.Space)).ToDictionary(garbage => garbage.Space);
+        Dictionary<Space, Garbage> taken = _database.Garbage
+            .Take(planned.Select(garbage => garbage.Space))
+            .ToDictionary(garbage => garbage.Space);
         try
         {
             DatabaseHandle handle = await _database.HandleAsync();
@@ -104,6 +117,7 @@ internal sealed class Reclaimer : IAsyncDisposable
                 Garbage whole = run.Aggregate(run[0], (sum, next) => sum.Plus(taken.GetValueOrDefault(next.Space)));
                 await _database.CompactAsync(whole.Range);
             }
+
             isReclaimed = true;
             _metrics.CountReclaim(plan.Bytes);
         }
@@ -112,10 +126,13 @@ internal sealed class Reclaimer : IAsyncDisposable
             _database.Garbage.Finish(isReclaimed);
             _database.Reserve.EndLoan();
         }
+
         await CommitAsync([]);
     }
 
-    /// <summary>Any commit saves the ledger, and reopens the database if a write has failed. A full disk takes this one.</summary>
+    /// <summary>
+    /// Any commit saves the ledger, and reopens the database if a write has failed. A full disk takes this one.
+    /// </summary>
     private async Task CommitAsync(IEnumerable<Space> dropped)
     {
         Commit commit = new();
@@ -132,7 +149,9 @@ internal sealed class Reclaimer : IAsyncDisposable
         }
     }
 
-    /// <summary>A snapshot from before a deletion makes a compaction keep the data, and must not see its files vanish.</summary>
+    /// <summary>
+    /// A snapshot from before a deletion makes a compaction keep the data, and must not see its files vanish.
+    /// </summary>
     private static async Task OutlastSnapshotsAsync(DatabaseHandle handle)
     {
         TimeSpan pause = TimeSpan.FromMilliseconds(10);

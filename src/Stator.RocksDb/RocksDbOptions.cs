@@ -3,7 +3,10 @@ namespace Stator.RocksDb;
 /// <summary>RocksDB's settings, derived from the server's memory budget.</summary>
 internal static class RocksDbOptions
 {
-    /// <summary>Two memtables take an eighth of the budget and the block cache three. The rest is left for requests and the program.</summary>
+    /// <summary>
+    /// Two memtables take an eighth of the budget and the block cache three. The rest is left for requests and the
+    /// program.
+    /// </summary>
     public static string For(int memoryMegabytes) => string.Join(
         ';',
         $"write_buffer_size={Math.Max(memoryMegabytes / 16, 1)}M",
@@ -21,9 +24,11 @@ internal static class RocksDbOptions
         "memtable_max_range_deletions=256",
         "memtable_whole_key_filtering=true",
         "memtable_prefix_bloom_size_ratio=0.02",
-        // Preallocation takes tens of megabytes for each open file, which a nearly full disk needs, and makes a sync no quicker.
+        // Preallocation takes tens of megabytes for each open file, which a nearly full disk needs, and makes a sync no
+        // quicker.
         "allow_fallocate=false",
-        // Damage in the log must stop the start, not lose writes. Recovery cuts off a torn record before RocksDB sees it.
+        // Damage in the log must stop the start, not lose writes. Recovery cuts off a torn record before RocksDB sees
+        // it.
         "wal_recovery_mode=kTolerateCorruptedTailRecords",
         "track_and_verify_wals=true",
         "block_based_table_factory={" + string.Join(

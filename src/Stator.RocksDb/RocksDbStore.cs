@@ -5,8 +5,12 @@ using Stator.Threading;
 
 namespace Stator.RocksDb;
 
-/// <summary>The default store: one RocksDB database in a folder, with every commit synced before it completes.</summary>
-/// <remarks>Reads that memory can answer finish on the caller's thread. Those that need the disk move to the thread pool.</remarks>
+/// <summary>
+/// The default store: one RocksDB database in a folder, with every commit synced before it completes.
+/// </summary>
+/// <remarks>
+/// Reads that memory can answer finish on the caller's thread. Those that need the disk move to the thread pool.
+/// </remarks>
 internal sealed class RocksDbStore : IStore
 {
     public const int DefaultMemoryMegabytes = 512;
@@ -28,10 +32,13 @@ internal sealed class RocksDbStore : IStore
 
     public StoreTraits Traits => new(LogShardCount: 1) { HasDoubtfulCommits = _database.HasFailed };
 
-    /// <param name="keepsFormat">For a caller that commits nothing, so that the release which wrote the folder can still open it.</param>
+    /// <param name="keepsFormat">
+    /// For a caller that commits nothing, so that the release which wrote the folder can still open it.
+    /// </param>
     /// <param name="reclaimPeriod">The time between the <see cref="Reclaimer"/>'s passes, if not the usual one.</param>
     /// <exception cref="StoreException">With a line that tells the user what to do.</exception>
-    public static RocksDbStore Open(string path, int memoryMegabytes = DefaultMemoryMegabytes, bool keepsFormat = false, TimeSpan? reclaimPeriod = null)
+    public static RocksDbStore Open(
+        string path, int memoryMegabytes = DefaultMemoryMegabytes, bool keepsFormat = false, TimeSpan? reclaimPeriod = null)
     {
         DataFolder folder = DataFolder.Open(path);
         OpenDatabase? database = null;
@@ -40,7 +47,8 @@ internal sealed class RocksDbStore : IStore
             DiskMetrics metrics = new(folder);
             database = new OpenDatabase(folder, RocksDbOptions.For(memoryMegabytes), metrics);
             if (folder.IsNew || !keepsFormat) folder.RecordFormat();
-            return new RocksDbStore(folder, database, metrics, keepsFormat ? Timeout.InfiniteTimeSpan : reclaimPeriod ?? Reclaimer.DefaultPeriod);
+            TimeSpan period = keepsFormat ? Timeout.InfiniteTimeSpan : reclaimPeriod ?? Reclaimer.DefaultPeriod;
+            return new RocksDbStore(folder, database, metrics, period);
         }
         catch (StoreException failure)
         {
@@ -48,7 +56,9 @@ internal sealed class RocksDbStore : IStore
             folder.Dispose();
             if (database is not null) throw;
             throw new StoreException(
-                $"The data in {folder.Location} cannot be opened ({failure.Message}). Check the folder's permissions and disk, or restore a copy.", failure);
+                $"The data in {folder.Location} cannot be opened ({failure.Message}). "
+                + "Check the folder's permissions and disk, or restore a copy.",
+                failure);
         }
     }
 
@@ -68,6 +78,7 @@ internal sealed class RocksDbStore : IStore
         {
             while (!view.TryGet(keys[i], out values[i])) await AllowDiskAsync(view);
         }
+
         return values;
     }
 
@@ -80,6 +91,7 @@ internal sealed class RocksDbStore : IStore
             await AllowDiskAsync(view);
             scan.Finish();
         }
+
         if (scan.SkippedTombstones > 0) _metrics.CountSkippedTombstones(scan.SkippedTombstones);
     }
 
@@ -100,13 +112,15 @@ internal sealed class RocksDbStore : IStore
         while (view.WhyStopped() != ReadStop.End);
     }
 
-    public async ValueTask<Usage> UsageAsync(Space space) => CommitStage.ReadUsage(await GetAsync(CommitStage.UsageKey(space)));
+    public async ValueTask<Usage> UsageAsync(Space space) =>
+        CommitStage.ReadUsage(await GetAsync(CommitStage.UsageKey(space)));
 
     public ValueTask<CommitResult> CommitAsync(Commit commit) => new(_committer.CommitAsync(commit));
 
     public ValueTask PurgeAsync(Space space) => _database.CompactAsync(KeyRange.Of(space));
 
-    public void WriteMetrics(PrometheusText page) => _metrics.Write(page, _committer.QueuedCommits, _database.Reserve, _database.Garbage);
+    public void WriteMetrics(PrometheusText page) =>
+        _metrics.Write(page, _committer.QueuedCommits, _database.Reserve, _database.Garbage);
 
     public async ValueTask DisposeAsync()
     {

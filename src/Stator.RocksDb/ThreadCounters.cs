@@ -2,7 +2,10 @@ using static Stator.RocksDb.Native;
 
 namespace Stator.RocksDb;
 
-/// <summary>RocksDB's running totals of the calling thread's work. Only a difference between two readings on one thread means anything.</summary>
+/// <summary>
+/// RocksDB's running totals of the calling thread's work. Only a difference between two readings on one thread means
+/// anything.
+/// </summary>
 internal static class ThreadCounters
 {
     // Places in the list of performance counters, and a level of detail, from c.h and perf_level.h.
@@ -25,6 +28,7 @@ internal static class ThreadCounters
             rocksdb_set_perf_level(CountsAndWaits);
             _context = rocksdb_perfcontext_create();
         }
+
         return (long)rocksdb_perfcontext_metric(_context, counter);
     }
 }

@@ -6,9 +6,10 @@ namespace Stator.RocksDb;
 
 /// <summary>A sequence number that RocksDB is known to have made durable, kept in a file of its own.</summary>
 /// <remarks>
-/// Damage to the end of a log or manifest looks like a tear by a crash. A database that opens below the watermark has lost
-/// acknowledged writes, whatever it looks like. The file is written before each answer, so it is exact after a kill, and synced in
-/// the background, so a power cut leaves it a second behind. Any value it ever held is still true, and a torn one fails its checksum.
+/// Damage to the end of a log or manifest looks like a tear by a crash. A database that opens below the watermark has
+/// lost acknowledged writes, whatever it looks like. The file is written before each commit is acknowledged, so it is
+/// exact after a kill, and synced in the background, so a power cut leaves it a second behind. Any value it ever held
+/// is still true, and a torn one fails its checksum.
 /// </remarks>
 internal sealed class Watermark : IDisposable
 {
@@ -35,7 +36,8 @@ internal sealed class Watermark : IDisposable
         Span<byte> stored = stackalloc byte[FileBytes];
         int length = RandomAccess.Read(_file, stored, 0);
         ulong sequence = BinaryPrimitives.ReadUInt64BigEndian(stored);
-        bool isIntact = length == FileBytes && BinaryPrimitives.ReadUInt32BigEndian(stored[sizeof(ulong)..]) == ChecksumOf(stored);
+        uint checksum = BinaryPrimitives.ReadUInt32BigEndian(stored[sizeof(ulong)..]);
+        bool isIntact = length == FileBytes && checksum == ChecksumOf(stored);
         // Format 1 has no checksum, so there only a number too large to be real shows a tear.
         bool isPlausibleFormat1 = length == sizeof(ulong) && sequence < 1UL << 48;
         return isIntact || isPlausibleFormat1 ? sequence : 0;
@@ -49,7 +51,7 @@ internal sealed class Watermark : IDisposable
         try
         {
             RandomAccess.Write(_file, stored, 0);
-            if (!Interlocked.Exchange(ref _isSyncPending, true)) _syncTimer.Change(SyncDelay, Timeout.InfiniteTimeSpan);
+            ScheduleSync();
         }
         catch (IOException)
         {
@@ -66,7 +68,15 @@ internal sealed class Watermark : IDisposable
 
     private static uint ChecksumOf(ReadOnlySpan<byte> stored) => XxHash32.HashToUInt32(stored[..sizeof(ulong)]);
 
-    /// <summary>Syncs take turns, so that a stuck disk holds one thread. What is written meanwhile gets a sync of its own.</summary>
+    private void ScheduleSync()
+    {
+        bool wasPending = Interlocked.Exchange(ref _isSyncPending, true);
+        if (!wasPending) _syncTimer.Change(SyncDelay, Timeout.InfiniteTimeSpan);
+    }
+
+    /// <summary>
+    /// Syncs take turns, so that a stuck disk holds one thread. What is written meanwhile gets a sync of its own.
+    /// </summary>
     private void Sync()
     {
         try
@@ -74,7 +84,7 @@ internal sealed class Watermark : IDisposable
             ulong synced = Read();
             RandomAccess.FlushToDisk(_file);
             Interlocked.Exchange(ref _isSyncPending, false);
-            if (Read() != synced && !Interlocked.Exchange(ref _isSyncPending, true)) _syncTimer.Change(SyncDelay, Timeout.InfiniteTimeSpan);
+            if (Read() != synced) ScheduleSync();
         }
         catch (Exception failure) when (failure is IOException or ObjectDisposedException)
         {

@@ -12,7 +12,9 @@ internal static class Program
         {
             LocalCommandLine? local = LocalCommandLine.Translate(args);
             foreach (string notice in local?.Notices ?? []) await Console.Out.WriteLineAsync(notice);
-            RootCommand stator = new("Stator: a database server that speaks Amazon DynamoDB's API. It also takes DynamoDB Local's command line.")
+            const string Description =
+                "Stator: a database server that speaks Amazon DynamoDB's API. It also takes DynamoDB Local's command line.";
+            RootCommand stator = new(Description)
             {
                 new ServeCommand(imitatesDynamoDbLocal: local is not null),
                 new ImportCommand(),
@@ -22,7 +24,8 @@ internal static class Program
                 new LoadCommand(),
             };
 
-            // Each command handles its own signals: the server must be free to drain for longer than the library would wait.
+            // Each command handles its own signals: the server must be free to drain for longer than the library would
+            // wait.
             return await stator.Parse(local?.Arguments ?? args).InvokeAsync(new InvocationConfiguration
             {
                 EnableDefaultExceptionHandler = false,

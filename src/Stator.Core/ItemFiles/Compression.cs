@@ -37,5 +37,6 @@ internal static class Compressions
     };
 
     /// <summary>Whether a decompressor threw this because its input is damaged or cut short.</summary>
-    public static bool IsDamage(Exception failure) => failure is InvalidDataException or ZstdException or EndOfStreamException;
+    public static bool IsDamage(Exception failure) =>
+        failure is InvalidDataException or ZstdException or EndOfStreamException;
 }

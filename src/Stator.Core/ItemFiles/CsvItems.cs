@@ -24,26 +24,31 @@ internal sealed record CsvOptions
 /// <summary>Reads an item from each row of CSV. An empty cell is an absent attribute, as in AWS's imports.</summary>
 internal static class CsvItems
 {
-    /// <summary>Reads on after a bad row, and passes over blank ones and repeats of the file's own header.</summary>
+    /// <summary>Continues after a bad row, and skips blank ones and repeats of the file's own header.</summary>
     /// <exception cref="ItemFileException">The header is bad, or the rest of the file cannot be read.</exception>
     public static IEnumerable<ItemLine> Read(TextWindow text, CsvOptions options)
     {
-        string[]? header = options.Header is null ? null : Checked([.. options.Header], line: null);
+        string[]? header = options.Header is null ? null : CheckedHeader([.. options.Header], line: null);
         List<string>? headerRow = null;
         while (text.HasMore())
         {
             long number = text.Line;
-            if (CsvRow.Take(text, (byte)options.Delimiter, options.SkipsSpaces, out string? fault) is not { } row)
+            List<string>? row = CsvRow.Take(text, (byte)options.Delimiter, options.SkipsSpaces, out string? fault);
+            if (row is null)
             {
-                yield return header is null ? throw new ItemFileException(fault!, number) : ItemLine.Bad(number, fault!);
-            }
-            else if (row.TrueForAll(string.IsNullOrWhiteSpace) || (row.Count > 1 && headerRow?.SequenceEqual(row) == true))
-            {
+                if (header is null) throw new ItemFileException(fault!, number);
+                yield return ItemLine.Bad(number, fault!);
                 continue;
             }
-            else if (header is null)
+
+            bool isBlank = row.TrueForAll(string.IsNullOrWhiteSpace);
+            bool repeatsHeader = row.Count > 1 && headerRow is not null && headerRow.SequenceEqual(row);
+            if (isBlank || repeatsHeader) continue;
+
+            if (header is null)
             {
-                (header, headerRow) = (Checked([.. row.Select(name => name.Trim())], number), row);
+                header = CheckedHeader([.. row.Select(name => name.Trim())], number);
+                headerRow = row;
             }
             else
             {
@@ -52,13 +57,17 @@ internal static class CsvItems
         }
     }
 
-    /// <summary>Spreadsheets save columns that once held something as empty ones, so those at the end are dropped.</summary>
-    private static string[] Checked(string[] header, long? line)
+    /// <summary>
+    /// Spreadsheets save columns that once held something as empty ones, so those at the end are dropped.
+    /// </summary>
+    private static string[] CheckedHeader(string[] header, long? line)
     {
         HashSet<string> seen = [];
-        return Array.Find(header, name => name.Length > 0 && !seen.Add(name)) is { } repeated
-            ? throw new ItemFileException(FileErrors.RepeatedColumn(repeated), line)
-            : header[..(Array.FindLastIndex(header, name => name.Length > 0) + 1)];
+        string? repeated = Array.Find(header, name => name.Length > 0 && !seen.Add(name));
+        if (repeated is not null) throw new ItemFileException(FileErrors.RepeatedColumn(repeated), line);
+
+        int lastNamed = Array.FindLastIndex(header, name => name.Length > 0);
+        return header[..(lastNamed + 1)];
     }
 
     private static Item ItemOf(List<string> row, string[] header, CsvOptions options)
@@ -67,6 +76,7 @@ internal static class CsvItems
         {
             throw new ItemFileException(FileErrors.WrongFieldCount(row.Count, header.Length));
         }
+
         List<NamedValue> attributes = new(header.Length);
         for (int i = 0; i < header.Length; i++)
         {
@@ -76,6 +86,7 @@ internal static class CsvItems
             if (header[i].Length == 0) throw new ItemFileException(FileErrors.UnnamedColumn(i + 1));
             attributes.Add(new NamedValue(header[i], PlainValues.FromText(header[i], cell, type, options.HasDecimalComma)));
         }
+
         return Item.Of([.. attributes]);
     }
 }

@@ -3,16 +3,20 @@ using System.Text.Unicode;
 
 namespace Stator.ItemFiles;
 
-/// <summary>Splits CSV into fields as RFC 4180 and spreadsheets do: a quote is special only at the start of a field.</summary>
+/// <summary>
+/// Splits CSV into fields as RFC 4180 and spreadsheets do: a quote is special only at the start of a field.
+/// </summary>
 /// <remarks>
-/// Sep, the library that was considered, lets any quote open a quoted run. With it, two rows that hold <c>5" pipe</c> silently become
-/// one, and a quote that is never closed costs the rest of the file rather than one line.
+/// Sep, the library that was considered, lets any quote open a quoted run. With it, two rows that hold <c>5" pipe</c>
+/// silently become one, and a quote that is never closed costs the rest of the file rather than one line.
 /// </remarks>
 internal static class CsvRow
 {
     private const byte Quote = (byte)'"';
 
-    /// <summary>The next row's fields. A bad row costs only its first line, because where it was meant to end is not known.</summary>
+    /// <summary>
+    /// The next row's fields. A bad row costs only its first line, because where it was meant to end is not known.
+    /// </summary>
     /// <param name="skipsSpaces">Whether the spaces at the start of a field are only layout.</param>
     public static List<string>? Take(TextWindow text, byte delimiter, bool skipsSpaces, out string? fault)
     {
@@ -30,18 +34,21 @@ internal static class CsvRow
         {
             text.Pass(length);
         }
+
         return fault is null ? fields : null;
     }
 
-    /// <summary>The next row's fields, without passing it or reading more. Null if it is bad.</summary>
+    /// <summary>The next row's fields, without consuming it or reading more. Null if it is bad.</summary>
     public static List<string>? Peek(TextWindow text, byte delimiter)
     {
         List<string> fields = [];
-        return Split(text.Unread.Span, isAll: true, delimiter, skipsSpaces: true, fields, out string? fault) >= 0 && fault is null ? fields : null;
+        int length = Split(text.Unread.Span, isAll: true, delimiter, skipsSpaces: true, fields, out string? fault);
+        return length >= 0 && fault is null ? fields : null;
     }
 
-    /// <returns>How many bytes to pass, or -1 if the row goes on beyond the text.</returns>
-    private static int Split(ReadOnlySpan<byte> text, bool isAll, byte delimiter, bool skipsSpaces, List<string> fields, out string? fault)
+    /// <returns>How many bytes to consume, or -1 if the row goes on beyond the text.</returns>
+    private static int Split(
+        ReadOnlySpan<byte> text, bool isAll, byte delimiter, bool skipsSpaces, List<string> fields, out string? fault)
     {
         fields.Clear();
         fault = null;
@@ -58,8 +65,10 @@ internal static class CsvRow
             {
                 fault = FileErrors.TextAfterQuote;
                 int firstLine = text.IndexOfAny("\r\n"u8);
-                return firstLine >= 0 ? firstLine + 1 : isAll ? text.Length : -1;
+                if (firstLine >= 0) return firstLine + 1;
+                return isAll ? text.Length : -1;
             }
+
             ReadOnlySpan<byte> content = quoted > 0 ? rest[1..(quoted - 1)] : rest[..end];
             string field = Encoding.UTF8.GetString(content);
             if (!Utf8.IsValid(content)) fault ??= FileErrors.NotUtf8(field);
@@ -74,11 +83,16 @@ internal static class CsvRow
     /// <summary>The length up to and including the closing quote, or -1 if there is none.</summary>
     private static int QuotedLength(ReadOnlySpan<byte> field)
     {
-        for (int length = 1; field[length..].IndexOf(Quote) is >= 0 and int quote; length++)
+        int length = 1;
+        while (true)
         {
+            int quote = field[length..].IndexOf(Quote);
+            if (quote < 0) return -1;
             length += quote + 1;
+
+            // A doubled quote stands for one, and does not close the field.
             if (!field[length..].StartsWith(Quote)) return length;
+            length++;
         }
-        return -1;
     }
 }

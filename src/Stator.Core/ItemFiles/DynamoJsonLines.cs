@@ -3,10 +3,12 @@ using Stator.Model;
 
 namespace Stator.ItemFiles;
 
-/// <summary>The data files of AWS's exports and imports: a line <c>{"Item":{"id":{"S":"a"}}}</c> for each item.</summary>
+/// <summary>
+/// The data files of AWS's exports and imports: a line <c>{"Item":{"id":{"S":"a"}}}</c> for each item.
+/// </summary>
 internal static class DynamoJsonLines
 {
-    /// <summary>Reads on after a bad line, and passes over blank ones.</summary>
+    /// <summary>Continues after a bad line, and skips blank ones.</summary>
     /// <exception cref="ItemFileException">The rest of the file cannot be read.</exception>
     public static IEnumerable<ItemLine> Read(TextWindow text)
     {

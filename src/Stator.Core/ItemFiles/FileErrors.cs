@@ -3,7 +3,9 @@ using Stator.Model;
 
 namespace Stator.ItemFiles;
 
-/// <summary>Why a file of items, or a line of one, cannot be read. The texts are ours. Pinned by the tests in <c>DataFiles</c>.</summary>
+/// <summary>
+/// Why a file of items, or a line of one, cannot be read. The texts are Stator's own, not DynamoDB's.
+/// </summary>
 internal static class FileErrors
 {
     public const string BadCompression = "The compressed data is damaged or cut short.";
@@ -28,28 +30,38 @@ internal static class FileErrors
         + "Save the file as UTF-8, or give stator import its code page, as in --encoding windows-1252.";
 
     /// <summary>The parser's own position is left out: it counts from the start of the record, and from 0.</summary>
-    public static string MalformedJson(JsonException failure) =>
-        $"The JSON is malformed: {Printable(failure.Message.Split(" LineNumber:")[0].Replace(" Change the reader options.", ""))}";
+    public static string MalformedJson(JsonException failure)
+    {
+        string cause = failure.Message.Split(" LineNumber:")[0].Replace(" Change the reader options.", "");
+        return $"The JSON is malformed: {Printable(cause)}";
+    }
 
     public static string JsonExpected(string what) => $"The JSON is malformed or cut short: expected {what}.";
 
-    public static string NotTypedItem(string name, string cause) => $"{Shown(name)} is not valid DynamoDB JSON: {Printable(cause)}";
+    public static string NotTypedItem(string name, string cause) =>
+        $"{Shown(name)} is not valid DynamoDB JSON: {Printable(cause)}";
 
     public static string KeyMissing(string name) => $"The key attribute {Shown(name)} is missing or empty.";
 
-    public static string KeyHasExtras(string table) => $"The key to delete has attributes that are not in the key of {table}.";
+    public static string KeyHasExtras(string table) =>
+        $"The key to delete has attributes that are not in the key of {table}.";
 
     public static string BadKey(KeyFault fault) => fault switch
     {
-        { HasWrongType: true } => $"{Shown(fault.Attribute)} is a key of type {fault.Expected}, but its value has type {fault.Value.Type}.",
+        { HasWrongType: true } =>
+            $"{Shown(fault.Attribute)} is a key of type {fault.Expected}, but its value has type {fault.Value.Type}.",
         { IsEmpty: true } => KeyMissing(fault.Attribute),
         _ => $"The key attribute {Shown(fault.Attribute)} is longer than {fault.MaxBytes} bytes.",
     };
 
-    public static string HasOwnType(string name, AttributeType type) => $"The file gives {Shown(name)} the type {type}, and --type gives it another.";
+    public static string HasOwnType(string name, AttributeType type) =>
+        $"The file gives {Shown(name)} the type {type}, and --type gives it another.";
 
-    public static string NoHeader(IEnumerable<string> columns, string firstLine) =>
-        $"Found no header row that names {string.Join(" and ", columns.Select(Shown))}, in that spelling and case. The first line is {Shown(firstLine)}.";
+    public static string NoHeader(IEnumerable<string> columns, string firstLine)
+    {
+        string names = string.Join(" and ", columns.Select(Shown));
+        return $"Found no header row that names {names}, in that spelling and case. The first line is {Shown(firstLine)}.";
+    }
 
     public static string NoSuchColumn(string name) => $"The header has no column {Shown(name)}, which --type names.";
 
@@ -57,7 +69,8 @@ internal static class FileErrors
 
     public static string UnnamedColumn(int position) => $"Column {position} has a value, but no name in the header.";
 
-    public static string WrongFieldCount(int found, int expected) => $"The row has {found} field{(found == 1 ? "" : "s")}, but the header has {expected}.";
+    public static string WrongFieldCount(int found, int expected) =>
+        $"The row has {found} field{(found == 1 ? "" : "s")}, but the header has {expected}.";
 
     public static string InAttribute(string name, string cause) => $"{Shown(name)} is not valid: {Printable(cause)}";
 
@@ -67,9 +80,12 @@ internal static class FileErrors
     /// <summary>Text from a file, made fit for one line of a terminal or a log.</summary>
     public static string Shown(string text) => $"\"{Printable(text, MaxShownLength)}\"";
 
-    public static string Printable(string text, int maxLength = 400) =>
-        string.Concat(text.Take(maxLength).Select(character => char.IsControl(character) ? $"\\x{(int)character:X2}" : $"{character}"))
-        + (text.Length > maxLength ? "..." : "");
+    public static string Printable(string text, int maxLength = 400)
+    {
+        static string Escaped(char character) => char.IsControl(character) ? $"\\x{(int)character:X2}" : $"{character}";
+        string shown = string.Concat(text.Take(maxLength).Select(Escaped));
+        return text.Length > maxLength ? $"{shown}..." : shown;
+    }
 
     private static string Spelling(AttributeType type) => type switch
     {

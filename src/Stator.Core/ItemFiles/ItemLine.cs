@@ -2,7 +2,9 @@ using Stator.Model;
 
 namespace Stator.ItemFiles;
 
-/// <summary>An item from a file, or the reason why its place in the file holds none. Exactly one of the two is null.</summary>
+/// <summary>
+/// An item from a file, or the reason why its place in the file holds none. Exactly one of the two is null.
+/// </summary>
 /// <param name="Number">The line that it starts on, counted from 1.</param>
 internal readonly record struct ItemLine(long Number, Item? Item, string? Fault)
 {

@@ -4,11 +4,14 @@ using Stator.Model;
 
 namespace Stator.ItemFiles;
 
-/// <summary>Parses one JSON value of a file. Whatever is wrong with it becomes an <see cref="ItemFileException"/>.</summary>
+/// <summary>
+/// Parses one JSON value of a file. Whatever is wrong with it becomes an <see cref="ItemFileException"/>.
+/// </summary>
 internal static class JsonRecord
 {
-    /// <summary>Of two members with one name, one would be lost without a word.</summary>
-    private static readonly JsonDocumentOptions Options = new() { MaxDepth = ItemJsonReader.MaxJsonDepth, AllowDuplicateProperties = false };
+    /// <summary>Duplicate names are refused, because one of the two values would be lost silently.</summary>
+    private static readonly JsonDocumentOptions Options =
+        new() { MaxDepth = ItemJsonReader.MaxJsonDepth, AllowDuplicateProperties = false };
 
     public static T Read<T>(ReadOnlyMemory<byte> json, Func<JsonElement, T> read)
     {

@@ -1,6 +1,8 @@
 namespace Stator.ItemFiles;
 
-/// <summary>Shows a stream's first bytes and then still reads from its start, even if it is a pipe. It owns the stream.</summary>
+/// <summary>
+/// Shows a stream's first bytes and then still reads from its start, even if it is a pipe. It owns the stream.
+/// </summary>
 internal sealed class PeekedStream : Stream
 {
     private const int PeekedBytes = 512;

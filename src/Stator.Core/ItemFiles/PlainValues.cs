@@ -6,7 +6,10 @@ using Stator.Model;
 
 namespace Stator.ItemFiles;
 
-/// <summary>Makes values from text and JSON that do not carry DynamoDB's types. A type is stated or is JSON's own, never guessed.</summary>
+/// <summary>
+/// Makes values from text and JSON that do not carry DynamoDB's types. A type is stated or is JSON's own, never
+/// guessed.
+/// </summary>
 /// <remarks>The methods throw <see cref="ItemFileException"/> with the attribute's name.</remarks>
 internal static class PlainValues
 {
@@ -17,7 +20,8 @@ internal static class PlainValues
     {
         try
         {
-            return Parse(text, type, hasDecimalComma) ?? throw new ItemFileException(FileErrors.NotOfType(name, text, type));
+            return Parse(text, type, hasDecimalComma)
+                ?? throw new ItemFileException(FileErrors.NotOfType(name, text, type));
         }
         catch (ApiException refusal)
         {
@@ -32,6 +36,7 @@ internal static class PlainValues
         {
             throw new ItemFileException(FileErrors.NotOfType(name, json.GetRawText(), type.Value));
         }
+
         if (type is not null && json.ValueKind != JsonValueKind.Null) return FromText(name, TextOf(json), type.Value);
         try
         {
@@ -47,7 +52,8 @@ internal static class PlainValues
     {
         AttributeType.S => new StringValue(text),
         // Beside a decimal comma a point groups thousands, or is a mistake. Neither must pass as a decimal point.
-        AttributeType.N when hasDecimalComma => text.Contains('.') ? null : Parse(text.Replace(',', '.'), type, hasDecimalComma: false),
+        AttributeType.N when hasDecimalComma =>
+            text.Contains('.') ? null : Parse(text.Replace(',', '.'), type, hasDecimalComma: false),
         AttributeType.N => text.AsSpan().ContainsAnyExcept(NumberCharacters) ? null : new NumberValue(Number.Parse(text)),
         AttributeType.B => Base64.IsValid(text) ? new BinaryValue(Convert.FromBase64String(text)) : null,
         AttributeType.BOOL => bool.TryParse(text, out bool truth) ? new BoolValue(truth) : null,
@@ -58,7 +64,8 @@ internal static class PlainValues
     {
         try
         {
-            using JsonDocument document = JsonDocument.Parse(text, new JsonDocumentOptions { MaxDepth = ItemJsonReader.MaxJsonDepth });
+            JsonDocumentOptions options = new() { MaxDepth = ItemJsonReader.MaxJsonDepth };
+            using JsonDocument document = JsonDocument.Parse(text, options);
             return (type, document.RootElement) switch
             {
                 (AttributeType.SS, JsonElement array) => SetOf(array, AttributeType.S),
@@ -83,6 +90,7 @@ internal static class PlainValues
             if (Parse(TextOf(element), memberType, hasDecimalComma: false) is not ScalarValue member) return null;
             members.Add(member);
         }
+
         return members.Count > 0 ? SetValue.Of(members) : throw ValueErrors.EmptySet(memberType);
     }
 
@@ -104,10 +112,13 @@ internal static class PlainValues
         foreach (JsonProperty member in json.EnumerateObject())
         {
             string name = member.Name;
-            members.Add(new NamedValue(name.Length > 0 ? name : throw ValueErrors.EmptyAttributeName(), read(name, member.Value)));
+            if (name.Length == 0) throw ValueErrors.EmptyAttributeName();
+            members.Add(new NamedValue(name, read(name, member.Value)));
         }
+
         return Item.Of(CollectionsMarshal.AsSpan(members));
     }
 
-    private static string TextOf(JsonElement json) => json.ValueKind == JsonValueKind.String ? json.GetString()! : json.GetRawText();
+    private static string TextOf(JsonElement json) =>
+        json.ValueKind == JsonValueKind.String ? json.GetString()! : json.GetRawText();
 }

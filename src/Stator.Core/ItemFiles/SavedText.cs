@@ -6,12 +6,16 @@ namespace Stator.ItemFiles;
 
 /// <summary>The one place that turns a file, as somebody saved it, into UTF-8.</summary>
 /// <remarks>
-/// Compression, UTF-16 and UTF-32 show in a file's first bytes. A code page does not, so it is never guessed: unless one is named,
-/// the bytes pass as they are, and readers refuse a line that is not UTF-8. The methods throw <see cref="ItemFileException"/>.
+/// Compression, UTF-16 and UTF-32 show in a file's first bytes. A code page does not, so it is never guessed: unless
+/// one is named, the bytes pass as they are, and readers refuse a line that is not UTF-8. The methods throw
+/// <see cref="ItemFileException"/>.
 /// </remarks>
 internal static class SavedText
 {
-    /// <summary>The encoding with a name such as <c>windows-1252</c>, <c>cp850</c> or <c>shift_jis</c>, or null if there is none.</summary>
+    /// <summary>
+    /// The encoding with a name such as <c>windows-1252</c>, <c>cp850</c> or <c>shift_jis</c>, or null if there is
+    /// none.
+    /// </summary>
     public static Encoding? EncodingNamed(string name)
     {
         string digits = name.StartsWith("cp", StringComparison.OrdinalIgnoreCase) ? name[2..] : name;
@@ -27,7 +31,10 @@ internal static class SavedText
         }
     }
 
-    /// <summary>Opens text for reading piece by piece. The window owns <paramref name="source"/>, which is also closed on failure.</summary>
+    /// <summary>
+    /// Opens text for reading piece by piece. The window owns <paramref name="source"/>, which is also closed on
+    /// failure.
+    /// </summary>
     /// <param name="named">The encoding of a file that does not show its own.</param>
     /// <param name="compression">Null to tell it from the first bytes.</param>
     public static TextWindow Open(Stream source, Encoding? named = null, Compression? compression = null)
@@ -63,10 +70,12 @@ internal static class SavedText
             if (line is null || text.Length > TextWindow.MaxBytes) throw new ItemFileException(FileErrors.FileTooLarge);
             text.Append(Decode(line.Value.Span, number)).Append('\n');
         }
+
         return text.ToString();
     }
 
-    public static string Decode(ReadOnlySpan<byte> text, long? line = null) => Encoding.UTF8.GetString(RequireUtf8(text, line));
+    public static string Decode(ReadOnlySpan<byte> text, long? line = null) =>
+        Encoding.UTF8.GetString(RequireUtf8(text, line));
 
     public static ReadOnlySpan<byte> RequireUtf8(ReadOnlySpan<byte> text, long? line = null) =>
         Utf8.IsValid(text) ? text : throw new ItemFileException(FileErrors.NotUtf8(Encoding.UTF8.GetString(text)), line);
@@ -78,11 +87,14 @@ internal static class SavedText
         [0, 0, 0xFE, 0xFF, ..] or [0, 0, 0, not 0, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: false),
         [0xFF, 0xFE, ..] => Encoding.Unicode,
         [0xFE, 0xFF, ..] => Encoding.BigEndianUnicode,
-        [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] => throw new ItemFileException(FileErrors.Workbook),
+        [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] =>
+            throw new ItemFileException(FileErrors.Workbook),
         _ => Utf16ShownBy(start),
     };
 
-    /// <summary>Text in other encodings has no zero bytes. In UTF-16 every ASCII character has one, always on the same side.</summary>
+    /// <summary>
+    /// Text in other encodings has no zero bytes. In UTF-16 every ASCII character has one, always on the same side.
+    /// </summary>
     private static Encoding? Utf16ShownBy(ReadOnlySpan<byte> start)
     {
         const int MinOneZeroIn = 16;
@@ -91,6 +103,7 @@ internal static class SavedText
         {
             if (start[i] == 0) oddLessEven += i % 2 == 1 ? 1 : -1;
         }
+
         if (Math.Abs(oddLessEven) <= start.Length / MinOneZeroIn) return null;
         return oddLessEven > 0 ? Encoding.Unicode : Encoding.BigEndianUnicode;
     }

@@ -3,8 +3,12 @@ using Stator.Model;
 
 namespace Stator.ItemFiles;
 
-/// <summary>A bounded view that moves through UTF-8 text and counts its lines. A line ends with LF, CRLF or CR.</summary>
-/// <remarks>Memory that it returns lasts until the next call that may read. Such calls throw <see cref="ItemFileException"/>.</remarks>
+/// <summary>
+/// A bounded view that moves through UTF-8 text and counts its lines. A line ends with LF, CRLF or CR.
+/// </summary>
+/// <remarks>
+/// Memory that it returns lasts until the next call that may read. Such calls throw <see cref="ItemFileException"/>.
+/// </remarks>
 internal sealed class TextWindow(Stream utf8) : IDisposable
 {
     /// <summary>No item that fits in a request takes more.</summary>
@@ -20,7 +24,7 @@ internal sealed class TextWindow(Stream utf8) : IDisposable
     /// <summary>The line on which <see cref="Unread"/> starts, counted from 1.</summary>
     public long Line { get; private set; } = 1;
 
-    /// <summary>The bytes of text that have been passed.</summary>
+    /// <summary>The bytes of text that have been consumed.</summary>
     public long Position { get; private set; }
 
     public ReadOnlyMemory<byte> Unread => _buffer.AsMemory(_start.._end);
@@ -30,11 +34,15 @@ internal sealed class TextWindow(Stream utf8) : IDisposable
 
     private static ReadOnlySpan<byte> ByteOrderMark => "\uFEFF"u8;
 
-    /// <summary>Lengthens <see cref="Unread"/>, or finds the end. False if the end was known, or the window is as large as it gets.</summary>
+    /// <summary>
+    /// Lengthens <see cref="Unread"/>, or finds the end. False if the end was known, or the window is as large as it
+    /// gets.
+    /// </summary>
     public bool Extend()
     {
         if (HoldsEnd || Unread.Length == MaxBytes) return false;
-        byte[] next = Unread.Length > _buffer.Length / 2 && _buffer.Length < MaxBytes ? new byte[_buffer.Length * 2] : _buffer;
+        bool shouldGrow = Unread.Length > _buffer.Length / 2 && _buffer.Length < MaxBytes;
+        byte[] next = shouldGrow ? new byte[_buffer.Length * 2] : _buffer;
         Unread.CopyTo(next);
         (_buffer, _start, _end) = (next, 0, _end - _start);
         try
@@ -46,12 +54,16 @@ internal sealed class TextWindow(Stream utf8) : IDisposable
         {
             throw new ItemFileException(failure is DecoderFallbackException ? FileErrors.BadEncoding : FileErrors.BadCompression);
         }
+
         HoldsEnd = _end < _buffer.Length;
         return true;
     }
 
-    /// <summary>Passes what separates records without being text, and says whether any text is left.</summary>
-    /// <remarks>That is the LF of a CRLF, a byte-order mark (joined files have several), and the Ctrl+Z that DOS ends a file with.</remarks>
+    /// <summary>Skips what separates records without being text, and says whether any text is left.</summary>
+    /// <remarks>
+    /// That is the LF of a CRLF, a byte-order mark (joined files have several), and the Ctrl+Z that DOS ends a file
+    /// with.
+    /// </remarks>
     public bool HasMore()
     {
         while (true)
@@ -68,25 +80,31 @@ internal sealed class TextWindow(Stream utf8) : IDisposable
     {
         if (count == 0) return;
         ReadOnlySpan<byte> passed = Unread.Span[..count];
-        Line += passed.Count((byte)'\n') + passed.Count((byte)'\r') - passed.Count("\r\n"u8) - (_followsReturn && passed[0] == '\n' ? 1 : 0);
+        int lineEnds = passed.Count((byte)'\n') + passed.Count((byte)'\r') - passed.Count("\r\n"u8);
+        bool completesCrLf = _followsReturn && passed[0] == '\n';
+        Line += completesCrLf ? lineEnds - 1 : lineEnds;
         _followsReturn = passed[^1] == '\r';
         _start += count;
         Position += count;
     }
 
-    /// <summary>The rest of the line, without its end and without passing it. Null if it is longer than <see cref="MaxBytes"/>.</summary>
+    /// <summary>
+    /// The rest of the line, without its end and without consuming it. Null if it is longer than
+    /// <see cref="MaxBytes"/>.
+    /// </summary>
     public ReadOnlyMemory<byte>? PeekLine()
     {
         do
         {
-            if (Unread.Span.IndexOfAny("\r\n"u8) is >= 0 and int length) return Unread[..length];
+            int length = Unread.Span.IndexOfAny("\r\n"u8);
+            if (length >= 0) return Unread[..length];
         }
         while (Extend());
         if (HoldsEnd) return Unread;
         return null;
     }
 
-    /// <summary>Like <see cref="PeekLine"/>, but passes the line, however long it is.</summary>
+    /// <summary>Like <see cref="PeekLine"/>, but consumes the line, however long it is.</summary>
     public ReadOnlyMemory<byte>? TakeLine()
     {
         ReadOnlyMemory<byte>? line = PeekLine();

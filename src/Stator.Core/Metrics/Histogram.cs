@@ -1,12 +1,19 @@
 namespace Stator.Metrics;
 
-/// <summary>Counts measurements by size. Recording one costs two atomic additions, so it can be done for each request or commit.</summary>
+/// <summary>
+/// Counts measurements by size. Recording one costs two atomic additions, so it can be done for each request or commit.
+/// </summary>
 /// <param name="bounds">The largest measurement of each bucket, ascending. One more bucket takes the rest.</param>
-/// <param name="stepsPerUnit">Measurements are whole numbers, of which this many make the unit that is reported.</param>
+/// <param name="stepsPerUnit">
+/// Measurements are whole numbers, of which this many make the unit that is reported.
+/// </param>
 internal sealed class Histogram(long[] bounds, long stepsPerUnit = 1)
 {
     private static readonly long[] DurationBounds = Array.ConvertAll<long, long>(
-        [50, 100, 250, 500, 1_000, 2_500, 5_000, 10_000, 25_000, 50_000, 100_000, 250_000, 500_000, 1_000_000, 2_500_000, 5_000_000, 10_000_000],
+        [
+            50, 100, 250, 500, 1_000, 2_500, 5_000, 10_000, 25_000, 50_000, 100_000, 250_000, 500_000,
+            1_000_000, 2_500_000, 5_000_000, 10_000_000,
+        ],
         microseconds => microseconds * TimeSpan.TicksPerMicrosecond);
 
     private static readonly long[] CountBounds = [1, 2, 4, 8, 16, 32, 64, 128, 256, 512];

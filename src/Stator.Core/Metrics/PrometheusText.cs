@@ -3,7 +3,10 @@ using System.Text;
 
 namespace Stator.Metrics;
 
-/// <summary>Builds a page in Prometheus's text format. Label values are the server's own names, never a client's, so none needs escaping.</summary>
+/// <summary>
+/// Builds a page in Prometheus's text format. Label values are the server's own names, never a client's, so none needs
+/// escaping.
+/// </summary>
 internal sealed class PrometheusText
 {
     public const string ContentType = "text/plain; version=0.0.4; charset=utf-8";
@@ -29,6 +32,7 @@ internal sealed class PrometheusText
             Sample("_bucket", count, [.. labels, ("le", bound?.ToString(CultureInfo.InvariantCulture) ?? "+Inf")]);
             total = count;
         }
+
         Sample("_sum", histogram.Sum, labels);
         Sample("_count", total, labels);
     }
@@ -38,7 +42,14 @@ internal sealed class PrometheusText
     private void Sample(string suffix, double value, ReadOnlySpan<(string Name, string Value)> labels)
     {
         _text.Append(_family).Append(suffix);
-        for (int i = 0; i < labels.Length; i++) _text.Append(CultureInfo.InvariantCulture, $"{(i == 0 ? '{' : ',')}{labels[i].Name}=\"{labels[i].Value}\"");
-        _text.Append(CultureInfo.InvariantCulture, $"{(labels.IsEmpty ? "" : "}")} {value}\n");
+        char separator = '{';
+        foreach ((string name, string text) in labels)
+        {
+            _text.Append(CultureInfo.InvariantCulture, $"{separator}{name}=\"{text}\"");
+            separator = ',';
+        }
+
+        if (!labels.IsEmpty) _text.Append('}');
+        _text.Append(CultureInfo.InvariantCulture, $" {value}\n");
     }
 }

@@ -2,10 +2,14 @@ using System.Buffers.Binary;
 
 namespace Stator.Storage;
 
-/// <summary>A key and its value. Null stands for no value: a deletion, or the expectation that the key is absent.</summary>
+/// <summary>
+/// A key and its value. Null stands for no value: a deletion, or the expectation that the key is absent.
+/// </summary>
 internal readonly record struct KeyValue(byte[] Key, byte[]? Value);
 
-/// <summary>A change in the usage of the space of <paramref name="Key"/>. The key's hash lets a store spread its counters.</summary>
+/// <summary>
+/// A change in the usage of the space of <paramref name="Key"/>. The key's hash lets a store spread its counters.
+/// </summary>
 internal readonly record struct Tally(byte[] Key, Usage Change);
 
 /// <param name="Shard">The key header that all entries of one shard of one log share.</param>
@@ -15,10 +19,14 @@ internal readonly record struct LogAppend(byte[] Shard, byte[] Value);
 /// <param name="Stamp">The stamp in the keys of the commit's log entries, if it had any.</param>
 internal readonly record struct CommitResult(bool Applied, long Stamp = 0);
 
-/// <summary>Changes to make together or not at all. Deletions of ranges and spaces take effect first, then the writes in order.</summary>
+/// <summary>
+/// Changes to make together or not at all. Deletions of ranges and spaces take effect first, then the writes in order.
+/// </summary>
 internal sealed class Commit
 {
-    /// <summary>A log entry's key is its shard, then the commit's stamp in 8 bytes and the entry's place in the commit in 2.</summary>
+    /// <summary>
+    /// A log entry's key is its shard, then the commit's stamp in 8 bytes and the entry's place in the commit in 2.
+    /// </summary>
     public const int LogKeyBytes = StoreKey.HeaderBytes + sizeof(long) + sizeof(ushort);
 
     public List<KeyValue> Preconditions { get; } = [];
@@ -64,7 +72,9 @@ internal sealed class Commit
 
     public void DeleteRange(KeyRange range) => DeletedRanges.Add(range);
 
-    /// <summary>Deletes a space's keys and its usage. The space is never used again, so a store may reclaim it later.</summary>
+    /// <summary>
+    /// Deletes a space's keys and its usage. The space is never used again, so a store may reclaim it later.
+    /// </summary>
     public void Drop(Space space) => DroppedSpaces.Add(space);
 
     public void Tally(byte[] key, Usage change)
@@ -74,8 +84,9 @@ internal sealed class Commit
 
     /// <summary>Adds an entry to the end of a log shard, under the key that <see cref="LogKey"/> gives.</summary>
     /// <remarks>
-    /// The store gives all of a commit's entries one stamp: at least <paramref name="time"/>, and above every earlier stamp in the
-    /// shards they go to. Within a shard, entries become visible in key order, so a reader never skips a late commit.
+    /// The store gives all of a commit's entries one stamp: at least <paramref name="time"/>, and above every earlier
+    /// stamp in the shards they go to. Within a shard, entries become visible in key order, so a reader never skips a
+    /// late commit.
     /// </remarks>
     public void Append(byte[] shard, byte[] value, long time)
     {
@@ -83,7 +94,9 @@ internal sealed class Commit
         EarliestStamp = Math.Max(EarliestStamp, time);
     }
 
-    /// <summary>A copy without the preconditions, writes and appends, for a caller that transforms their values.</summary>
+    /// <summary>
+    /// A copy without the preconditions, writes and appends, for a caller that transforms their values.
+    /// </summary>
     public Commit WithoutValues()
     {
         Commit copy = new() { EarliestStamp = EarliestStamp };

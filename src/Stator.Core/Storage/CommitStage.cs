@@ -3,10 +3,12 @@ using Stator.Model;
 
 namespace Stator.Storage;
 
-/// <summary>Reduces a run of commits to plain range deletions and writes, for a store that has a single writer.</summary>
+/// <summary>
+/// Reduces a run of commits to plain range deletions and writes, for a store that has a single writer.
+/// </summary>
 /// <remarks>
-/// Each commit sees the ones staged before it. Usage and the last log stamp are keys in <see cref="Space.StoreState"/>, written
-/// once per run however many commits changed them, so neither is a hot key. Not safe for concurrent use.
+/// Each commit sees the ones staged before it. Usage and the last log stamp are keys in <see cref="Space.StoreState"/>,
+/// written once per run however many commits changed them, so neither is a hot key. Not safe for concurrent use.
 /// </remarks>
 /// <param name="read">Reads a key as it was before the run.</param>
 internal sealed class CommitStage(Func<byte[], byte[]?> read)
@@ -19,7 +21,8 @@ internal sealed class CommitStage(Func<byte[], byte[]?> read)
     private readonly List<KeyRange> _deletedRanges = [];
 
     /// <summary>All keys but the last log stamp's, which means nothing to another store.</summary>
-    public static KeyRange PortableKeys => new KeyRange(LastStampKey, StoreKey.Of((Space)long.MaxValue, 0, [])).After(LastStampKey);
+    public static KeyRange PortableKeys =>
+        new KeyRange(LastStampKey, StoreKey.Of((Space)long.MaxValue, 0, [])).After(LastStampKey);
 
     /// <summary>To be applied before the writes.</summary>
     public IReadOnlyList<KeyRange> DeletedRanges => _deletedRanges;
@@ -44,12 +47,14 @@ internal sealed class CommitStage(Func<byte[], byte[]?> read)
             _usageChanges.Remove(space);
             _writes[UsageKey(space)] = null;
         }
+
         foreach ((byte[] key, byte[]? value) in commit.Writes) _writes[key] = value;
         foreach ((byte[] key, Usage change) in commit.Tallies)
         {
             Space space = StoreKey.SpaceOf(key);
             _usageChanges[space] = _usageChanges.GetValueOrDefault(space) + change;
         }
+
         return new CommitResult(Applied: true, commit.Appends.Count == 0 ? 0 : AppendEntries(commit));
     }
 
@@ -62,6 +67,7 @@ internal sealed class CommitStage(Func<byte[], byte[]?> read)
             Usage usage = ReadUsage(Current(key)) + change;
             _writes[key] = [.. BigEndian(usage.Items), .. BigEndian(usage.Bytes)];
         }
+
         _usageChanges.Clear();
         return _writes;
     }
@@ -85,6 +91,7 @@ internal sealed class CommitStage(Func<byte[], byte[]?> read)
             (byte[] shard, byte[] value) = commit.Appends[ordinal];
             _writes[Commit.LogKey(shard, stamp, ordinal)] = value;
         }
+
         return stamp;
     }
 
@@ -105,7 +112,9 @@ internal sealed class CommitStage(Func<byte[], byte[]?> read)
         {
             if (range.Contains(key)) return null;
         }
-        return _reads.TryGetValue(key, out value) ? value : _reads[key] = read(key);
+
+        if (_reads.TryGetValue(key, out value)) return value;
+        return _reads[key] = read(key);
     }
 
     private static byte[] BigEndian(long value)

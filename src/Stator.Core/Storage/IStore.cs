@@ -2,15 +2,19 @@ using Stator.Metrics;
 
 namespace Stator.Storage;
 
-/// <summary>Is given each key and value of a scan in turn, and returns false to end it. The spans last for the call only.</summary>
+/// <summary>
+/// Is given each key and value of a scan in turn, and returns false to end it. The spans last for the call only.
+/// </summary>
 internal delegate bool ScanVisitor(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value);
 
-/// <summary>An ordered map of byte keys with atomic, durable commits. All of DynamoDB's semantics live above it.</summary>
+/// <summary>
+/// An ordered map of byte keys with atomic, durable commits. All of DynamoDB's semantics live above it.
+/// </summary>
 /// <remarks>
-/// Every key starts with the header that <see cref="StoreKey"/> describes. A read sees every commit that completed before it
-/// began, and nothing that is not durable, but for <see cref="StoreTraits.HasDoubtfulCommits"/>.
-/// Arrays passed in or out are never changed afterwards, by either side.
-/// A store that cannot do its work throws <see cref="StoreException"/>. <c>StoreContractTests</c> holds every store to this.
+/// Every key starts with the header that <see cref="StoreKey"/> describes. A read sees every commit that completed
+/// before it began, and nothing that is not durable, but for <see cref="StoreTraits.HasDoubtfulCommits"/>. Arrays
+/// passed in or out are never changed afterwards, by either side. A store that cannot do its work throws
+/// <see cref="StoreException"/>. <c>StoreContractTests</c> holds every store to this.
 /// </remarks>
 internal interface IStore : IAsyncDisposable
 {
@@ -25,23 +29,33 @@ internal interface IStore : IAsyncDisposable
     /// <remarks>A scan may see part of a commit made while it runs. The visitor must not call the store.</remarks>
     ValueTask ScanAsync(KeyRange range, ScanDirection direction, int limit, ScanVisitor visitor);
 
-    /// <summary>Every entry as of one instant, in order within each space, and the usage of each under its <see cref="CommitStage.UsageKey"/>.</summary>
+    /// <summary>
+    /// Every entry as of one instant, in order within each space, and the usage of each under its
+    /// <see cref="CommitStage.UsageKey"/>.
+    /// </summary>
     IAsyncEnumerable<StoreEntry> ReadEverythingAsync();
 
     /// <summary>The sum of the tallies committed for a space.</summary>
     ValueTask<Usage> UsageAsync(Space space);
 
-    /// <summary>Applies all of the commit, or none of it if a precondition fails, and completes once that is durable.</summary>
+    /// <summary>
+    /// Applies all of the commit, or none of it if a precondition fails, and completes once that is durable.
+    /// </summary>
     /// <remarks>
-    /// A commit without changes is no shortcut: it succeeds only if the store takes writes, and once what it expects is durable.
-    /// There is no cancellation token: a client that hangs up cannot recall a queued commit.
+    /// A commit without changes is no shortcut: it succeeds only if the store takes writes, and once what it expects is
+    /// durable. There is no cancellation token: a client that hangs up cannot recall a queued commit.
     /// </remarks>
     ValueTask<CommitResult> CommitAsync(Commit commit);
 
-    /// <summary>Removes the old values of a space's keys from the store's files, if the store can. It may take long.</summary>
+    /// <summary>
+    /// Removes the old values of a space's keys from the store's files, if the store can. It may take long.
+    /// </summary>
     ValueTask PurgeAsync(Space space) => ValueTask.CompletedTask;
 
-    /// <summary>Adds the store's own figures. It must not wait for the disk or the network: they matter most when those are stuck.</summary>
+    /// <summary>
+    /// Adds the store's own figures. It must not wait for the disk or the network: they matter most when those are
+    /// stuck.
+    /// </summary>
     void WriteMetrics(PrometheusText page)
     {
     }

@@ -5,11 +5,17 @@ using Stator.Model;
 namespace Stator.Storage;
 
 /// <summary>When an item was written, and to which table.</summary>
-/// <param name="Time">A <see cref="Timestamp"/> that grows with each write of the item, whatever the clock does.</param>
-/// <param name="Table">The table that the client wrote to, which differs from the item's own in a replicated write.</param>
+/// <param name="Time">
+/// A <see cref="Timestamp"/> that grows with each write of the item, whatever the clock does.
+/// </param>
+/// <param name="Table">
+/// The table that the client wrote to, which differs from the item's own in a replicated write.
+/// </param>
 internal readonly record struct WriteOrigin(long Time, Space Table);
 
-/// <summary>A stored item or index entry: a version byte, the billed size, a <see cref="WriteOrigin"/>, then canonical JSON.</summary>
+/// <summary>
+/// A stored item or index entry: a version byte, the billed size, a <see cref="WriteOrigin"/>, then canonical JSON.
+/// </summary>
 /// <remarks>The JSON is ready to send, so a read with no filter or projection copies it without parsing it.</remarks>
 internal readonly ref struct ItemRecord
 {
@@ -30,8 +36,9 @@ internal readonly ref struct ItemRecord
 
     public int Size => BinaryPrimitives.ReadInt32BigEndian(_bytes[SizeOffset..]);
 
-    public WriteOrigin Origin =>
-        new(BinaryPrimitives.ReadInt64BigEndian(_bytes[TimeOffset..]), (Space)BinaryPrimitives.ReadInt64BigEndian(_bytes[TableOffset..]));
+    public WriteOrigin Origin => new(
+        Time: BinaryPrimitives.ReadInt64BigEndian(_bytes[TimeOffset..]),
+        Table: (Space)BinaryPrimitives.ReadInt64BigEndian(_bytes[TableOffset..]));
 
     public ReadOnlySpan<byte> Json => _bytes[HeaderBytes..];
 

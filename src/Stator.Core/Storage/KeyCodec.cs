@@ -2,7 +2,9 @@ using Stator.Model;
 
 namespace Stator.Storage;
 
-/// <summary>Encodes key values so that joined parts sort like the values, and no part is a prefix of another of its type.</summary>
+/// <summary>
+/// Encodes key values so that joined parts sort like the values, and no part is a prefix of another of its type.
+/// </summary>
 internal static class KeyCodec
 {
     private const byte Negative = 1;
@@ -15,11 +17,15 @@ internal static class KeyCodec
     /// <summary>Below any continuation, so that "a" sorts before "a\0" and "ab".</summary>
     public static ReadOnlySpan<byte> Terminator => [0x00, 0x01];
 
-    public static int MaxLength(ScalarValue value) => value is BytesValue text ? (2 * text.Size) + Terminator.Length : MaxNumberBytes;
+    public static int MaxLength(ScalarValue value) =>
+        value is BytesValue text ? (2 * text.Size) + Terminator.Length : MaxNumberBytes;
 
     /// <summary>Writes one part, and returns its length.</summary>
-    public static int WritePart(ScalarValue value, Span<byte> destination) =>
-        value is BytesValue text ? WriteBytes(text.Bytes, destination) : WriteNumber(((NumberValue)value).Number, destination);
+    public static int WritePart(ScalarValue value, Span<byte> destination)
+    {
+        if (value is BytesValue text) return WriteBytes(text.Bytes, destination);
+        return WriteNumber(((NumberValue)value).Number, destination);
+    }
 
     public static byte[] Part(ScalarValue value)
     {
@@ -35,6 +41,7 @@ internal static class KeyCodec
             destination[written++] = b;
             if (b == 0x00) destination[written++] = 0xFF; // Escaped, so that it cannot pass for the terminator.
         }
+
         Terminator.CopyTo(destination[written..]);
         return written + Terminator.Length;
     }
@@ -52,6 +59,7 @@ internal static class KeyCodec
             int pair = (10 * (digits[i] - '0')) + (i + 1 < digits.Length ? digits[i + 1] - '0' : 0);
             destination[written++] = (byte)(pair + 1); // Above the end mark.
         }
+
         destination[written++] = 0;
 
         // Among negative numbers the larger magnitude comes first.
@@ -59,6 +67,7 @@ internal static class KeyCodec
         {
             foreach (ref byte b in destination[1..written]) b = (byte)~b;
         }
+
         return written;
     }
 }

@@ -1,6 +1,8 @@
 namespace Stator.Storage;
 
-/// <summary>The keys from <paramref name="Start"/> up to, but without, <paramref name="End"/>. Both have a whole key header.</summary>
+/// <summary>
+/// The keys from <paramref name="Start"/> up to, but without, <paramref name="End"/>. Both have a whole key header.
+/// </summary>
 internal readonly record struct KeyRange(byte[] Start, byte[] End)
 {
     public bool IsEmpty => Start.AsSpan().SequenceCompareTo(End) >= 0;
@@ -10,7 +12,8 @@ internal readonly record struct KeyRange(byte[] Start, byte[] End)
     /// <summary>One of <paramref name="count"/> equal parts of a space, by partition hash.</summary>
     public static KeyRange Segment(Space space, int index, int count)
     {
-        byte[] StartOf(int part) => part == count ? Of(space).End : StoreKey.Of(space, (uint)(((long)part << 32) / count), []);
+        byte[] StartOf(int part) =>
+            part == count ? Of(space).End : StoreKey.Of(space, (uint)(((long)part << 32) / count), []);
         return new KeyRange(StartOf(index), StartOf(index + 1));
     }
 

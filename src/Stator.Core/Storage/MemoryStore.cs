@@ -5,8 +5,8 @@ namespace Stator.Storage;
 
 /// <summary>A store that keeps everything in memory and nothing afterwards.</summary>
 /// <remarks>
-/// The contents are an immutable tree, which a commit replaces in one assignment. Readers take no lock and see one instant,
-/// so a long scan holds up nobody. <see cref="_commitLock"/> guards the stage and the replacement.
+/// The contents are an immutable tree, which a commit replaces in one assignment. Readers take no lock and see one
+/// instant, so a long scan holds up nobody. <see cref="_commitLock"/> guards the stage and the replacement.
 /// </remarks>
 internal sealed class MemoryStore : IStore
 {
@@ -39,10 +39,13 @@ internal sealed class MemoryStore : IStore
         }
     }
 
-    public IAsyncEnumerable<StoreEntry> ReadEverythingAsync() =>
-        _entries.Where(entry => CommitStage.PortableKeys.Contains(entry.Key)).Select(entry => new StoreEntry(entry.Key, entry.Value)).ToAsyncEnumerable();
+    public IAsyncEnumerable<StoreEntry> ReadEverythingAsync() => _entries
+        .Where(entry => CommitStage.PortableKeys.Contains(entry.Key))
+        .Select(entry => new StoreEntry(entry.Key, entry.Value))
+        .ToAsyncEnumerable();
 
-    public ValueTask<Usage> UsageAsync(Space space) => new(CommitStage.ReadUsage(Find(_entries, CommitStage.UsageKey(space))));
+    public ValueTask<Usage> UsageAsync(Space space) =>
+        new(CommitStage.ReadUsage(Find(_entries, CommitStage.UsageKey(space))));
 
     public ValueTask<CommitResult> CommitAsync(Commit commit)
     {
@@ -53,14 +56,17 @@ internal sealed class MemoryStore : IStore
             ImmutableSortedSet<Entry>.Builder next = _entries.ToBuilder();
             foreach (KeyRange range in _stage.DeletedRanges)
             {
+                int start = PositionOf(_entries, range.Start);
                 int end = PositionOf(_entries, range.End);
-                for (int position = PositionOf(_entries, range.Start); position < end; position++) next.Remove(_entries[position]);
+                for (int position = start; position < end; position++) next.Remove(_entries[position]);
             }
+
             foreach ((byte[] key, byte[]? value) in _stage.FinishWrites())
             {
                 next.Remove(new Entry(key, []));
                 if (value is not null) next.Add(new Entry(key, value));
             }
+
             _entries = next.ToImmutable();
             return new(result);
         }

@@ -9,7 +9,9 @@ internal static class RetryCounts
     /// <summary>Commits that were made again because something that they had read had changed.</summary>
     public static long Contention => Volatile.Read(ref _contention);
 
-    /// <summary>Requests and steps that started again because a table's definition or a job's progress had changed.</summary>
+    /// <summary>
+    /// Requests and steps that started again because a table's definition or a job's progress had changed.
+    /// </summary>
     public static long StaleReads => Volatile.Read(ref _staleReads);
 
     public static void CountContention() => Interlocked.Increment(ref _contention);

@@ -4,8 +4,8 @@ using System.Security.Cryptography;
 namespace Stator.Storage;
 
 /// <summary>
-/// The id that starts every key. The low ids are named here and are part of the stored format. Each table, index, log and backup
-/// has an id of its own from <see cref="Spaces.New"/>.
+/// The id that starts every key. The low ids are named here and are part of the stored format. Each table, index, log
+/// and backup has an id of its own from <see cref="Spaces.New"/>.
 /// </summary>
 internal enum Space : long
 {
@@ -13,7 +13,9 @@ internal enum Space : long
     StoreState = 0,
     Tables = 1,
 
-    /// <summary>A number for each table that changes with its definition. Every write has a precondition on it.</summary>
+    /// <summary>
+    /// A number for each table that changes with its definition. Every write has a precondition on it.
+    /// </summary>
     TableVersions = 2,
     Jobs = 3,
     Leases = 4,
@@ -45,7 +47,9 @@ internal static class Spaces
     /// <summary>Whether the id is from <see cref="New"/>, and not one of the named ones.</summary>
     public static bool IsAllocated(Space space) => (long)space >= FirstAllocated;
 
-    /// <summary>An id that has never been used. It has 62 random bits, so that servers need no shared counter.</summary>
+    /// <summary>
+    /// An id that has never been used. It has 62 random bits, so that servers need no shared counter.
+    /// </summary>
     public static Space New()
     {
         Span<byte> random = stackalloc byte[sizeof(long)];

@@ -1,6 +1,8 @@
 namespace Stator.Storage;
 
-/// <summary>The version of what is stored, as <c>docs/storage-format.md</c> describes it. Each store records and checks it.</summary>
+/// <summary>
+/// The version of what is stored, as <c>docs/storage-format.md</c> describes it. Each store records and checks it.
+/// </summary>
 internal static class StoreFormat
 {
     public const int Version = 2;
@@ -11,7 +13,8 @@ internal static class StoreFormat
         if (storedVersion > Version)
         {
             throw new StoreException(
-                $"{location} has format version {storedVersion}, and this Stator reads up to version {Version}. Upgrade Stator to open it.");
+                $"{location} has format version {storedVersion}, and this Stator reads up to version {Version}. "
+                + "Upgrade Stator to open it.");
         }
     }
 }

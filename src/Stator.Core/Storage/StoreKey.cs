@@ -4,8 +4,12 @@ using System.Text;
 
 namespace Stator.Storage;
 
-/// <summary>The layout of every key: a <see cref="Space"/> in 8 bytes, a partition hash in 4, then the rest. All are big-endian.</summary>
-/// <remarks>The hash gives a parallel scan its segments, a change log its shards, and a sharded store its distribution.</remarks>
+/// <summary>
+/// The layout of every key: a <see cref="Space"/> in 8 bytes, a partition hash in 4, then the rest. All are big-endian.
+/// </summary>
+/// <remarks>
+/// The hash gives a parallel scan its segments, a change log its shards, and a sharded store its distribution.
+/// </remarks>
 internal static class StoreKey
 {
     public const int SpaceBytes = sizeof(long);
@@ -23,7 +27,9 @@ internal static class StoreKey
     /// <summary>A key in a small space that is listed in order of name, unless it is spread by a hash.</summary>
     public static byte[] Named(Space space, string name, uint hash = 0) => Of(space, hash, Encoding.UTF8.GetBytes(name));
 
-    /// <summary>A key in <paramref name="space"/> for something known about the space <paramref name="subject"/>.</summary>
+    /// <summary>
+    /// A key in <paramref name="space"/> for something known about the space <paramref name="subject"/>.
+    /// </summary>
     public static byte[] About(Space space, Space subject, ReadOnlySpan<byte> rest = default)
     {
         Span<byte> id = stackalloc byte[SpaceBytes];

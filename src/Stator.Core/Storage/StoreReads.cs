@@ -1,6 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Text.Json;
-using System.Text.Json.Serialization.Metadata;
 using Stator.Model;
 
 namespace Stator.Storage;
@@ -8,7 +6,9 @@ namespace Stator.Storage;
 /// <summary>A key that is in the store, and its value.</summary>
 internal readonly record struct StoreEntry(byte[] Key, byte[] Value);
 
-/// <summary>Reads of whole entries in bounded batches, for callers that must await between entries and so cannot be a visitor.</summary>
+/// <summary>
+/// Reads of whole entries in bounded batches, for callers that must await between entries and so cannot be a visitor.
+/// </summary>
 internal static class StoreReads
 {
     private const int BatchEntries = 256;
@@ -16,7 +16,9 @@ internal static class StoreReads
     /// <summary>A batch ends with the entry that takes it past this size.</summary>
     private const int BatchBytes = 1024 * 1024;
 
-    /// <summary>The first entries of a range. A short batch does not mean that the range has ended: only an empty one does.</summary>
+    /// <summary>
+    /// The first entries of a range. A short batch does not mean that the range has ended: only an empty one does.
+    /// </summary>
     public static async ValueTask<List<StoreEntry>> ReadBatchAsync(
         this IStore store, KeyRange range, int limit = BatchEntries, ScanDirection direction = ScanDirection.Forward)
     {
@@ -50,21 +52,4 @@ internal static class StoreReads
         byte[]?[] values = await store.GetManyAsync(expected.ConvertAll(entry => entry.Key));
         return values.SequenceEqual(expected.Select(entry => entry.Value), ByteArrayComparer.Instance);
     }
-
-    /// <summary>Reads a stored JSON document.</summary>
-    /// <exception cref="StoreException">The value is damaged.</exception>
-    public static T Parse<T>(this JsonTypeInfo<T> type, ReadOnlySpan<byte> stored)
-    {
-        try
-        {
-            return JsonSerializer.Deserialize(stored, type) ?? throw new JsonException("The document is null.");
-        }
-        catch (JsonException cause)
-        {
-            throw StoreException.Damage($"A stored {typeof(T).Name} is damaged.", cause);
-        }
-    }
-
-    /// <summary>The JSON document to store.</summary>
-    public static byte[] ToBytes<T>(this JsonTypeInfo<T> type, T value) => JsonSerializer.SerializeToUtf8Bytes(value, type);
 }

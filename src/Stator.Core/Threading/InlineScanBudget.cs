@@ -1,10 +1,16 @@
 namespace Stator.Threading;
 
-/// <summary>How much of a scan may run on the caller's thread, which may be a socket thread that other connections wait for.</summary>
-/// <remarks>Each method counts some work, and one of them returns true once: when the scan should move to the thread pool.</remarks>
+/// <summary>
+/// How much of a scan may run on the caller's thread, which may be a socket thread that other connections wait for.
+/// </summary>
+/// <remarks>
+/// Each method counts some work, and one of them returns true once: when the scan should move to the thread pool.
+/// </remarks>
 internal struct InlineScanBudget
 {
-    /// <summary>Enough for an ordinary query to finish without changing threads, and a fraction of a millisecond's work.</summary>
+    /// <summary>
+    /// Enough for an ordinary query to finish without changing threads, and a fraction of a millisecond's work.
+    /// </summary>
     private const int Bytes = 32 * 1024;
 
     // What other work costs, as an equivalent in bytes of values.
@@ -15,7 +21,8 @@ internal struct InlineScanBudget
     private long _spent;
 
     /// <summary>Counts a visited value, and the deleted keys that were stepped over to reach it.</summary>
-    public bool RunsOutWith(int valueBytes, long tombstones = 0) => Spend(BytesPerKey + valueBytes + (BytesPerTombstone * tombstones));
+    public bool RunsOutWith(int valueBytes, long tombstones = 0) =>
+        Spend(BytesPerKey + valueBytes + (BytesPerTombstone * tombstones));
 
     public bool RunsOutSeeking() => Spend(BytesPerSeek);
 

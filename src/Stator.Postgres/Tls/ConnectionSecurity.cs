@@ -4,10 +4,14 @@ using Npgsql;
 
 namespace Stator.Postgres.Tls;
 
-/// <summary>Gives libpq's TLS and authentication settings the meanings that they have in psql, as <c>docs/postgres-tls.md</c> lists them.</summary>
+/// <summary>
+/// Gives libpq's TLS and authentication settings the meanings that they have in psql, as <c>docs/postgres-tls.md</c>
+/// lists them.
+/// </summary>
 /// <remarks>
-/// Npgsql uses the same words for less checking, so it is told only whether to use TLS. <see cref="ServerTrust"/> does all of the
-/// verifying. Invariant: a setting is honoured or refused by name, and where the two cannot agree, this is the one that refuses.
+/// Npgsql uses the same words for less checking, so it is told only whether to use TLS. <see cref="ServerTrust"/> does
+/// all of the verifying. Invariant: a setting is honoured or refused by name, and where the two cannot agree, this is
+/// the one that refuses.
 /// </remarks>
 internal sealed class ConnectionSecurity
 {
@@ -41,9 +45,12 @@ internal sealed class ConnectionSecurity
     private readonly ServerTrust? _trust;
 
     /// <param name="settings">Gets those of the results that Npgsql has keywords for.</param>
-    /// <param name="warnings">Gets a line for each file that is named and missing, where psql goes on without it.</param>
+    /// <param name="warnings">
+    /// Gets a line for each file that is named and missing, where psql goes on without it.
+    /// </param>
     /// <exception cref="Storage.StoreException">A setting has a bad value, or cannot be honoured.</exception>
-    public ConnectionSecurity(SecurityParameters parameters, IReadOnlyList<string> hosts, NpgsqlConnectionStringBuilder settings, List<string> warnings)
+    public ConnectionSecurity(
+        SecurityParameters parameters, IReadOnlyList<string> hosts, NpgsqlConnectionStringBuilder settings, List<string> warnings)
     {
         RefuseUnsupported(parameters, hosts);
         SslMode mode = settings.SslMode = ModeOf(parameters);
@@ -56,7 +63,9 @@ internal sealed class ConnectionSecurity
 
         _trust = new ServerTrust(parameters, mode, warnings);
         ClientCertificate? certificate = ClientCertificate.Find(parameters, warnings);
-        (settings.SslCertificate, settings.SslKey, settings.SslPassword) = (certificate?.CertificatePath, certificate?.KeyPath, certificate?.Password);
+        settings.SslCertificate = certificate?.CertificatePath;
+        settings.SslKey = certificate?.KeyPath;
+        settings.SslPassword = certificate?.Password;
         _sendsCertificate = certificate is not null && parameters.ChoiceOf("sslcertmode", "disable", "allow") != "disable";
     }
 
@@ -78,14 +87,19 @@ internal sealed class ConnectionSecurity
 
     private static void RefuseUnsupported(SecurityParameters parameters, IReadOnlyList<string> hosts)
     {
-        if (parameters.ChoiceOf("gssencmode", "disable", "prefer", "require") == "require") throw parameters.Refused("gssencmode", Unsupported);
-        if (parameters.ChoiceOf("sslcertmode", "disable", "allow", "require") == "require") throw parameters.Refused("sslcertmode", Unsupported);
-        if (parameters.ValueOf("sslcompression") is ['1', ..]) throw parameters.Refused("sslcompression", Unsupported);
-        if (parameters.TextOf("sslkeylogfile") is not null) throw parameters.Refused("sslkeylogfile", Unsupported);
-        if (parameters.TextOf("requirepeer") is not null && hosts.Any(PostgresAddress.IsSocket)) throw parameters.Refused("requirepeer", Unsupported);
+        void RefuseIf(bool isAskedFor, string name)
+        {
+            if (isAskedFor) throw parameters.Refused(name, Unsupported);
+        }
+
+        RefuseIf(parameters.ChoiceOf("gssencmode", "disable", "prefer", "require") == "require", "gssencmode");
+        RefuseIf(parameters.ChoiceOf("sslcertmode", "disable", "allow", "require") == "require", "sslcertmode");
+        RefuseIf(parameters.ValueOf("sslcompression") is ['1', ..], "sslcompression");
+        RefuseIf(parameters.TextOf("sslkeylogfile") is not null, "sslkeylogfile");
+        RefuseIf(parameters.TextOf("requirepeer") is not null && hosts.Any(PostgresAddress.IsSocket), "requirepeer");
 
         // A service's entry may hold any of the other settings.
-        if (parameters.TextOf("service") is not null && !parameters.IsNpgsql) throw parameters.Refused("service", Unsupported);
+        RefuseIf(parameters.TextOf("service") is not null && !parameters.IsNpgsql, "service");
     }
 
     private static SslMode ModeOf(SecurityParameters parameters)
@@ -94,18 +108,28 @@ internal sealed class ConnectionSecurity
         SslMode mode = Modes[parameters.ChoiceOf("sslmode", [.. Modes.Keys]) ?? (trustsSystem ? "verify-full" : "prefer")];
         if (trustsSystem && mode != SslMode.VerifyFull && !parameters.IsNpgsqlKeyword("sslmode"))
         {
-            throw parameters.Refused("sslrootcert", "of system, which needs sslmode=verify-full: anyone can get a certificate that the system trusts");
+            throw parameters.Refused(
+                "sslrootcert", "of system, which needs sslmode=verify-full: anyone can get a certificate that the system trusts");
         }
+
         return mode;
     }
 
     private static SslNegotiation NegotiationOf(SecurityParameters parameters, SslMode mode)
     {
         if (parameters.ChoiceOf("sslnegotiation", "postgres", "direct") != "direct") return SslNegotiation.Postgres;
-        return mode >= SslMode.Require ? SslNegotiation.Direct : throw parameters.Refused("sslnegotiation", "of direct, which needs sslmode=require or above");
+        if (mode < SslMode.Require)
+        {
+            throw parameters.Refused("sslnegotiation", "of direct, which needs sslmode=require or above");
+        }
+
+        return SslNegotiation.Direct;
     }
 
-    /// <remarks>Left to itself, Npgsql demands channel binding only if the server chooses SCRAM, and sends its password to one that does not.</remarks>
+    /// <remarks>
+    /// Left to itself, Npgsql demands channel binding only if the server chooses SCRAM, and sends its password to one
+    /// that does not.
+    /// </remarks>
     private static void RestrictAuthentication(SecurityParameters parameters, NpgsqlConnectionStringBuilder settings)
     {
         string binding = parameters.ChoiceOf("channel_binding", "disable", "prefer", "require") ?? "prefer";
@@ -113,26 +137,36 @@ internal sealed class ConnectionSecurity
 
         string[] listed = parameters.TextOf("require_auth")?.Split(',', StringSplitOptions.TrimEntries) ?? [];
         int negated = listed.Count(method => method.StartsWith('!'));
-        if (negated != 0 && negated != listed.Length) throw parameters.Refused("require_auth", "that both requires and forbids methods");
-        string[] named = Array.ConvertAll(listed, method => parameters.WordOf("require_auth", method.TrimStart('!'), [.. Methods.Keys]));
+        if (negated != 0 && negated != listed.Length)
+        {
+            throw parameters.Refused("require_auth", "that both requires and forbids methods");
+        }
+
+        string[] known = [.. Methods.Keys];
+        string[] named = Array.ConvertAll(listed, method => parameters.WordOf("require_auth", method.TrimStart('!'), known));
         string[] allowed = negated == listed.Length ? [.. Methods.Keys.Except(named)] : named;
         if (binding == "require") allowed = [.. allowed.Intersect(["scram-sha-256"])];
         if (allowed is []) throw parameters.Refused("require_auth", "that leaves no method, or none with channel binding");
         settings.RequireAuth = string.Join(',', allowed.Select(method => Methods[method]));
     }
 
-    /// <remarks>Versions before 1.2 are never offered, whatever the minimum, unless an Npgsql string leaves the choice to the system.</remarks>
+    /// <remarks>
+    /// Versions before 1.2 are never offered, whatever the minimum, unless an Npgsql string leaves the choice to the
+    /// system.
+    /// </remarks>
     private static SslProtocols ProtocolsOf(SecurityParameters parameters)
     {
         string[] versions = ["TLSv1", "TLSv1.1", "TLSv1.2", "TLSv1.3"];
-        string? VersionOf(string name) => parameters.TextOf(name) is { } value ? parameters.WordOf(name, value, versions) : null;
+        string? VersionOf(string name) =>
+            parameters.TextOf(name) is { } value ? parameters.WordOf(name, value, versions) : null;
         (string? least, string? greatest) = (VersionOf("ssl_min_protocol_version"), VersionOf("ssl_max_protocol_version"));
         if (parameters.IsNpgsql && least is null && greatest is null) return SslProtocols.None;
 
 #pragma warning disable CA5398 // The user has named the versions, or libpq's default has.
         return (least, greatest) switch
         {
-            (_, "TLSv1" or "TLSv1.1") => throw parameters.Refused("ssl_max_protocol_version", "below TLSv1.2, which Stator does not support"),
+            (_, "TLSv1" or "TLSv1.1") =>
+                throw parameters.Refused("ssl_max_protocol_version", "below TLSv1.2, which Stator does not support"),
             ("TLSv1.3", "TLSv1.2") => throw parameters.Refused("ssl_max_protocol_version", "below the minimum"),
             ("TLSv1.3", _) => SslProtocols.Tls13,
             (_, "TLSv1.2") => SslProtocols.Tls12,

@@ -3,7 +3,10 @@ using System.Security.Cryptography.X509Certificates;
 
 namespace Stator.Postgres.Tls;
 
-/// <summary>libpq's rules for whether a certificate is for a host. Unlike .NET's, they let an address match a name that spells it.</summary>
+/// <summary>
+/// libpq's rules for whether a certificate is for a host. Unlike .NET's, they let an address match a name that spells
+/// it.
+/// </summary>
 internal static class HostNames
 {
     private const string AlternativeNames = "2.5.29.17";
@@ -11,7 +14,8 @@ internal static class HostNames
 
     public static bool Match(X509Certificate2 certificate, string host)
     {
-        X509SubjectAlternativeNameExtension? alternatives = certificate.Extensions[AlternativeNames] is { } extension ? new(extension.RawData) : null;
+        X509Extension? extension = certificate.Extensions[AlternativeNames];
+        X509SubjectAlternativeNameExtension? alternatives = extension is null ? null : new(extension.RawData);
         string[] names = [.. alternatives?.EnumerateDnsNames() ?? []];
         IPAddress[] addresses = [.. alternatives?.EnumerateIPAddresses() ?? []];
         bool isAddress = IPAddress.TryParse(host, out IPAddress? address);
@@ -32,6 +36,8 @@ internal static class HostNames
     {
         if (name.Equals(host, StringComparison.OrdinalIgnoreCase)) return true;
         int firstDot = host.IndexOf('.');
-        return name is ['*', '.', _, ..] && firstDot > 0 && name.AsSpan(1).Equals(host.AsSpan(firstDot), StringComparison.OrdinalIgnoreCase);
+        bool isWildcard = name is ['*', '.', _, ..];
+        if (!isWildcard || firstDot <= 0) return false;
+        return name.AsSpan(1).Equals(host.AsSpan(firstDot), StringComparison.OrdinalIgnoreCase);
     }
 }

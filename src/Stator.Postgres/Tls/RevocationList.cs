@@ -4,7 +4,10 @@ using System.Security.Cryptography.X509Certificates;
 
 namespace Stator.Postgres.Tls;
 
-/// <summary>A certificate revocation list, as RFC 5280 section 5.1 lays it out. .NET can check a chain only against lists that it fetches.</summary>
+/// <summary>
+/// A certificate revocation list, as RFC 5280 section 5.1 lays it out. .NET can check a chain only against lists that
+/// it fetches.
+/// </summary>
 internal sealed class RevocationList
 {
     private static readonly Asn1Tag ExtensionsTag = new(TagClass.ContextSpecific, 0, isConstructed: true);
@@ -46,10 +49,13 @@ internal sealed class RevocationList
         _expiresAt = ReadTime(fields);
         if (IsNext(fields, Asn1Tag.Sequence))
         {
-            for (AsnReader entries = fields.ReadSequence(); entries.HasData;) _serialNumbers.Add(entries.ReadSequence().ReadIntegerBytes());
+            AsnReader entries = fields.ReadSequence();
+            while (entries.HasData) _serialNumbers.Add(entries.ReadSequence().ReadIntegerBytes());
         }
+
         if (!IsNext(fields, ExtensionsTag)) return;
-        for (AsnReader extensions = fields.ReadSequence(ExtensionsTag).ReadSequence(); extensions.HasData;)
+        AsnReader extensions = fields.ReadSequence(ExtensionsTag).ReadSequence();
+        while (extensions.HasData)
         {
             AsnReader extension = extensions.ReadSequence();
             extension.ReadObjectIdentifier();
@@ -62,12 +68,20 @@ internal sealed class RevocationList
     public bool IsCurrent(DateTimeOffset now) => IssuedAt <= now && (_expiresAt is null || now < _expiresAt);
 
     /// <summary>Whether the certificate's owner may sign such lists, and has signed this one.</summary>
-    /// <exception cref="CryptographicException">It has the issuer's name, but is of a kind that is not supported.</exception>
+    /// <exception cref="CryptographicException">
+    /// It has the issuer's name, but is of a kind that is not supported.
+    /// </exception>
     public bool IsFrom(X509Certificate2 issuer)
     {
         if (_issuer.Name != issuer.SubjectName.Name) return false;
-        if (issuer.Extensions.OfType<X509KeyUsageExtension>().Any(usage => !usage.KeyUsages.HasFlag(X509KeyUsageFlags.CrlSign))) return false;
-        if (_hasCriticalExtension) throw new CryptographicException("Stator does not support lists with critical extensions.");
+        IEnumerable<X509KeyUsageExtension> usages = issuer.Extensions.OfType<X509KeyUsageExtension>();
+        bool maySignLists = usages.All(usage => usage.KeyUsages.HasFlag(X509KeyUsageFlags.CrlSign));
+        if (!maySignLists) return false;
+        if (_hasCriticalExtension)
+        {
+            throw new CryptographicException("Stator does not support lists with critical extensions.");
+        }
+
         if (!Hashes.TryGetValue(_algorithm, out HashAlgorithmName hash))
         {
             throw new CryptographicException($"Stator does not support the signature algorithm {_algorithm}.");

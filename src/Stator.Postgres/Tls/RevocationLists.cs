@@ -4,7 +4,10 @@ using System.Security.Cryptography.X509Certificates;
 
 namespace Stator.Postgres.Tls;
 
-/// <summary>The revocation lists that <c>sslcrl</c> and <c>sslcrldir</c> name. As in libpq, each issuer in a chain must have a current one.</summary>
+/// <summary>
+/// The revocation lists that <c>sslcrl</c> and <c>sslcrldir</c> name. As in libpq, each issuer in a chain must have a
+/// current one.
+/// </summary>
 internal sealed class RevocationLists(string? file, string? folder)
 {
     /// <summary>The names that <c>openssl rehash</c> gives them. libpq finds no others.</summary>
@@ -20,6 +23,7 @@ internal sealed class RevocationLists(string? file, string? folder)
             warnings.Add($"{parameters.SourceOf("sslcrl")} names {file}, which does not exist, so it revokes no certificate.");
             file = null;
         }
+
         return file is null && folder is null ? null : new RevocationLists(file, folder);
     }
 
@@ -33,13 +37,24 @@ internal sealed class RevocationLists(string? file, string? folder)
             for (int i = 0; i < chain.Length; i++)
             {
                 X509Certificate2 issuer = chain[Math.Min(i + 1, chain.Length - 1)];
-                RevocationList? latest = lists.Where(list => list.IsCurrent(DateTimeOffset.UtcNow) && list.IsFrom(issuer)).MaxBy(list => list.IssuedAt);
-                if (latest is null) return $"cannot be checked: sslcrl and sslcrldir have no current revocation list from {issuer.Subject}";
-                if (latest.Revokes(chain[i])) return i == 0 ? "has been revoked" : $"rests on that of {chain[i].Subject}, which has been revoked";
+                RevocationList? latest = lists
+                    .Where(list => list.IsCurrent(DateTimeOffset.UtcNow) && list.IsFrom(issuer))
+                    .MaxBy(list => list.IssuedAt);
+                if (latest is null)
+                {
+                    return $"cannot be checked: sslcrl and sslcrldir have no current revocation list from {issuer.Subject}";
+                }
+
+                if (latest.Revokes(chain[i]))
+                {
+                    return i == 0 ? "has been revoked" : $"rests on that of {chain[i].Subject}, which has been revoked";
+                }
             }
+
             return null;
         }
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or CryptographicException or AsnContentException)
+        catch (Exception failure)
+            when (failure is IOException or UnauthorizedAccessException or CryptographicException or AsnContentException)
         {
             return $"cannot be checked: a revocation list of sslcrl or sslcrldir cannot be used ({failure.Message.TrimEnd('.')})";
         }
@@ -52,11 +67,19 @@ internal sealed class RevocationLists(string? file, string? folder)
         List<RevocationList> lists = [];
         foreach (string path in paths)
         {
-            for (ReadOnlySpan<char> rest = File.ReadAllText(path); PemEncoding.TryFind(rest, out PemFields pem); rest = rest[pem.Location.End..])
+            ReadOnlySpan<char> rest = File.ReadAllText(path);
+            while (PemEncoding.TryFind(rest, out PemFields pem))
             {
-                if (rest[pem.Label] is "X509 CRL") lists.Add(new RevocationList(Convert.FromBase64String(rest[pem.Base64Data].ToString())));
+                if (rest[pem.Label] is "X509 CRL")
+                {
+                    byte[] encoded = Convert.FromBase64String(rest[pem.Base64Data].ToString());
+                    lists.Add(new RevocationList(encoded));
+                }
+
+                rest = rest[pem.Location.End..];
             }
         }
+
         return lists;
     }
 }

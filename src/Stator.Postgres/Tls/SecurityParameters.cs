@@ -2,7 +2,10 @@ using Npgsql;
 
 namespace Stator.Postgres.Tls;
 
-/// <summary>The settings that secure a connection, by libpq's names and in its order: the connection's own, then the environment's.</summary>
+/// <summary>
+/// The settings that secure a connection, by libpq's names and in its order: the connection's own, then the
+/// environment's.
+/// </summary>
 /// <param name="variables">Gives an environment variable, or null if it is not set.</param>
 internal sealed class SecurityParameters(Func<string, string?> variables)
 {
@@ -30,8 +33,12 @@ internal sealed class SecurityParameters(Func<string, string?> variables)
         ["sslsni"] = ("PGSSLSNI", null),
     };
 
-    /// <summary>Npgsql reads these itself whenever it is given no file, and fails on values that libpq accepts. So it must not see them.</summary>
-    private static readonly Dictionary<string, string?> TakenFromProcess = ((string[])["PGSSLCERT", "PGSSLKEY"]).ToDictionary(name => name, Take);
+    /// <summary>
+    /// Npgsql reads these itself whenever it is given no file, and fails on values that libpq accepts. So it must not
+    /// see them.
+    /// </summary>
+    private static readonly Dictionary<string, string?> TakenFromProcess =
+        ((string[])["PGSSLCERT", "PGSSLKEY"]).ToDictionary(name => name, Take);
 
     private readonly Dictionary<string, string> _given = [];
 
@@ -77,9 +84,12 @@ internal sealed class SecurityParameters(Func<string, string?> variables)
     /// <summary>For a parameter that counts as not set if it is empty, as the name of a file does.</summary>
     public string? TextOf(string name) => ValueOf(name) is [_, ..] text ? text : null;
 
-    /// <summary>Which of the words the parameter is, in libpq's spelling or in Npgsql's. Null if it is not set.</summary>
+    /// <summary>
+    /// Which of the words the parameter is, in libpq's spelling or in Npgsql's. Null if it is not set.
+    /// </summary>
     /// <exception cref="Storage.StoreException">It is none of them.</exception>
-    public string? ChoiceOf(string name, params string[] words) => ValueOf(name) is { } value ? WordOf(name, value, words) : null;
+    public string? ChoiceOf(string name, params string[] words) =>
+        ValueOf(name) is { } value ? WordOf(name, value, words) : null;
 
     /// <exception cref="Storage.StoreException">The value is none of the words.</exception>
     public string WordOf(string name, string value, string[] words) =>
@@ -89,10 +99,7 @@ internal sealed class SecurityParameters(Func<string, string?> variables)
     /// <summary>A file in libpq's folder in the user's home, or null if it is not there.</summary>
     public string? DefaultFile(string name)
     {
-        string folder = OperatingSystem.IsWindows()
-            ? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.ApplicationData), "postgresql")
-            : Path.Combine(variables("HOME") is [_, ..] home ? home : Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".postgresql");
-        string path = Path.Combine(folder, name);
+        string path = Path.Combine(DefaultFolder(), name);
         return Path.IsPathRooted(path) && File.Exists(path) ? path : null;
     }
 
@@ -103,7 +110,20 @@ internal sealed class SecurityParameters(Func<string, string?> variables)
         return Known[name].Variable is { } variable && variables(variable) is not null ? variable : name;
     }
 
-    public Exception Refused(string name, string fault) => PostgresAddress.Invalid($"has a setting {SourceOf(name)} {fault}");
+    public Exception Refused(string name, string fault) =>
+        PostgresAddress.Invalid($"has a setting {SourceOf(name)} {fault}");
+
+    private string DefaultFolder()
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            return Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.ApplicationData), "postgresql");
+        }
+
+        string? home = variables("HOME");
+        if (string.IsNullOrEmpty(home)) home = Environment.GetFolderPath(Environment.SpecialFolder.UserProfile);
+        return Path.Combine(home, ".postgresql");
+    }
 
     private static string? Take(string name)
     {

@@ -8,8 +8,8 @@ namespace Stator.Postgres.Tls;
 
 /// <summary>Decides whether a server's certificate is accepted.</summary>
 /// <remarks>
-/// Which files count is settled at the start, so one that goes missing later fails connections rather than ending the checks. They
-/// are read for each connection, so a renewed root or revocation list needs no restart.
+/// Which files count is settled at the start, so one that goes missing later fails connections rather than ending the
+/// checks. They are read for each connection, so a renewed root or revocation list needs no restart.
 /// </remarks>
 internal sealed class ServerTrust
 {
@@ -24,11 +24,14 @@ internal sealed class ServerTrust
     private readonly bool _followsLibpq;
     private readonly bool _checksRevocationOnline;
 
-    /// <exception cref="Storage.StoreException">Verification is asked for, and there is nothing to verify with.</exception>
+    /// <exception cref="Storage.StoreException">
+    /// Verification is asked for, and there is nothing to verify with.
+    /// </exception>
     public ServerTrust(SecurityParameters parameters, SslMode mode, List<string> warnings)
     {
         // In an Npgsql string, the mode is libpq's only if it comes from libpq's variables.
-        _followsLibpq = !parameters.IsNpgsql || (!parameters.IsNpgsqlKeyword("sslmode") && parameters.ValueOf("sslmode") is not null);
+        bool hasModeFromVariable = !parameters.IsNpgsqlKeyword("sslmode") && parameters.ValueOf("sslmode") is not null;
+        _followsLibpq = !parameters.IsNpgsql || hasModeFromVariable;
         (_matchesName, _checksRevocationOnline) = (mode == SslMode.VerifyFull, parameters.ChecksRevocationOnline);
         _roots = FindRoots(parameters, mustVerify: mode >= SslMode.VerifyCA, warnings);
         if (_roots is not null)
@@ -37,18 +40,22 @@ internal sealed class ServerTrust
         }
         else if (_checksRevocationOnline)
         {
-            throw PostgresAddress.Invalid("has a setting Check Certificate Revocation, which needs a Root Certificate or SSL Mode=VerifyFull");
+            throw PostgresAddress.Invalid(
+                "has a setting Check Certificate Revocation, which needs a Root Certificate or SSL Mode=VerifyFull");
         }
         else if (Array.Find(["sslcrl", "sslcrldir"], name => parameters.TextOf(name) is not null) is { } unused)
         {
-            warnings.Add($"{parameters.SourceOf(unused)} has no effect without a root certificate, so the server's certificate is not verified.");
+            warnings.Add(
+                $"{parameters.SourceOf(unused)} has no effect without a root certificate, "
+                + "so the server's certificate is not verified.");
         }
     }
 
     /// <param name="systemCanMatchName">Whether the handshake is to be told the host's name.</param>
     public void ApplyTo(SslClientAuthenticationOptions options, bool systemCanMatchName)
     {
-        // libpq fetches nothing that a certificate points to. Npgsql does, and a server that sends no intermediate may rely on that.
+        // libpq fetches nothing that a certificate points to. Npgsql does, and a server that sends no intermediate may
+        // rely on that.
         X509ChainPolicy policy = new()
         {
             RevocationMode = _checksRevocationOnline ? X509RevocationMode.Online : X509RevocationMode.NoCheck,
@@ -81,7 +88,8 @@ internal sealed class ServerTrust
             roots.ImportFromPemFile(path);
             if (roots.Count > 0) return roots;
             bool isPkcs12 = X509Certificate2.GetCertContentType(path) == X509ContentType.Pkcs12;
-            return isPkcs12 ? X509CertificateLoader.LoadPkcs12CollectionFromFile(path, password: null) : [X509CertificateLoader.LoadCertificateFromFile(path)];
+            if (isPkcs12) return X509CertificateLoader.LoadPkcs12CollectionFromFile(path, password: null);
+            return [X509CertificateLoader.LoadCertificateFromFile(path)];
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or CryptographicException)
         {
@@ -95,7 +103,9 @@ internal sealed class ServerTrust
         {
             if (named == SystemRoots || Path.Exists(named) || parameters.IsNpgsqlKeyword("sslrootcert")) return named;
             if (mustVerify) throw parameters.Refused("sslrootcert", $"that names {named}, which does not exist");
-            warnings.Add($"{parameters.SourceOf("sslrootcert")} names {named}, which does not exist, so the server's certificate is not verified.");
+            warnings.Add(
+                $"{parameters.SourceOf("sslrootcert")} names {named}, which does not exist, "
+                + "so the server's certificate is not verified.");
             return null;
         }
 
@@ -103,12 +113,15 @@ internal sealed class ServerTrust
         if (!_followsLibpq) return mustVerify ? inHome ?? SystemRoots : null;
         if (inHome is not null || !mustVerify) return inHome;
         throw parameters.Refused(
-            "sslmode", "that needs a root certificate, and there is no ~/.postgresql/root.crt. Name one in sslrootcert, or use sslrootcert=system");
+            "sslmode",
+            "that needs a root certificate, and there is no ~/.postgresql/root.crt. "
+            + "Name one in sslrootcert, or use sslrootcert=system");
     }
 
     private string? FaultOf(X509Chain? chain, SslPolicyErrors errors, string host, bool systemCanMatchName)
     {
-        if (chain is not { ChainElements.Count: > 0 } || errors.HasFlag(SslPolicyErrors.RemoteCertificateNotAvailable)) return "is missing";
+        if (chain is null || chain.ChainElements.Count == 0) return "is missing";
+        if (errors.HasFlag(SslPolicyErrors.RemoteCertificateNotAvailable)) return "is missing";
         if (errors.HasFlag(SslPolicyErrors.RemoteCertificateChainErrors))
         {
             string causes = string.Join(", ", chain.ChainStatus.Select(status => status.StatusInformation.Trim()).Distinct());

@@ -5,7 +5,9 @@ using Stator.Storage;
 
 namespace Stator.Server.Commands;
 
-/// <summary><c>stator check</c>: verifies indexes and counts against the items. It exits with 1 if it finds a problem.</summary>
+/// <summary>
+/// <c>stator check</c>: verifies indexes and counts against the items. It exits with 1 if it finds a problem.
+/// </summary>
 internal sealed class CheckCommand : Command
 {
     private const int MaxProblemsShown = 100;
@@ -32,10 +34,13 @@ internal sealed class CheckCommand : Command
         ConsistencyCheck check;
         using (ProgressLine progress = new("Checking"))
         {
-            check = new ConsistencyCheck(key is null ? store : new EncryptingStore(store, key, TimeProvider.System), Show, progress.Add);
+            IStore decrypted = key is null ? store : new EncryptingStore(store, key, TimeProvider.System);
+            check = new ConsistencyCheck(decrypted, Show, progress.Add);
             await check.RunAsync();
         }
-        Console.WriteLine($"Checked {check.Tables:N0} tables and {check.Items:N0} items: {(check.Problems == 0 ? "no" : $"{check.Problems:N0}")} problems.");
+
+        string problems = check.Problems == 0 ? "no" : $"{check.Problems:N0}";
+        Console.WriteLine($"Checked {check.Tables:N0} tables and {check.Items:N0} items: {problems} problems.");
         return check.Problems == 0 ? 0 : 1;
 
         void Show(string problem)

@@ -8,7 +8,10 @@ namespace Stator.Server.Commands;
 /// <summary><c>stator dump</c>: writes a whole database, as of one instant, to a file.</summary>
 internal sealed class DumpCommand : Command
 {
-    private readonly Argument<string> _file = new("FILE") { Description = "The file to write. One that exists is replaced once the dump is complete." };
+    private readonly Argument<string> _file = new("FILE")
+    {
+        Description = "The file to write. One that exists is replaced once the dump is complete.",
+    };
     private readonly StoreSettings _store;
 
     public DumpCommand()
@@ -49,6 +52,7 @@ internal sealed class DumpCommand : Command
         {
             if (File.Exists(partial)) File.Delete(partial);
         }
+
         Console.WriteLine($"Wrote the data {opened.Location} to {path}.");
     }
 }

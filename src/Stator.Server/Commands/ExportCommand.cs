@@ -23,14 +23,21 @@ internal sealed class ExportCommand : RemoteCommand
         Arguments.Add(_path);
         _table = AddOption<string>("--table", "The table.", "NAME");
         _table.Required = true;
-        _format = AddOption<string?>("--format", "dynamodb-json, json or csv. Default: csv for a .csv file, else dynamodb-json.", "NAME");
-        _consistentRead = AddOption<bool>("--consistent-read", "Scan with strongly consistent reads, which cost twice as much on AWS.");
+        _format = AddOption<string?>(
+            "--format", "dynamodb-json, json or csv. Default: csv for a .csv file, else dynamodb-json.", "NAME");
+        _consistentRead = AddOption<bool>(
+            "--consistent-read", "Scan with strongly consistent reads, which cost twice as much on AWS.");
     }
 
-    protected override Task<string> RunAsync(ParseResult parsed, RemoteDatabase database, int parallelism, CancellationToken interrupted)
+    protected override Task<string> RunAsync(
+        ParseResult parsed, RemoteDatabase database, int parallelism, CancellationToken interrupted)
     {
         string path = parsed.GetRequiredValue(_path);
-        if (path.Length == 0 || path.StartsWith("--", StringComparison.Ordinal)) throw new UsageException($"export has no option or file '{path}'.");
+        if (path.Length == 0 || path.StartsWith("--", StringComparison.Ordinal))
+        {
+            throw new UsageException($"export has no option or file '{path}'.");
+        }
+
         ExportFormat format = parsed.GetValue(_format) switch
         {
             null => InputFile.ExtensionOf(path) == ".csv" ? ExportFormat.Csv : ExportFormat.DynamoDbJson,
@@ -39,7 +46,8 @@ internal sealed class ExportCommand : RemoteCommand
             "csv" => ExportFormat.Csv,
             string other => throw new UsageException($"--format {other} is not known. Use dynamodb-json, json or csv."),
         };
-        ExportSettings settings = new(parsed.GetRequiredValue(_table), path, format, parsed.GetValue(_consistentRead), parallelism);
+        string table = parsed.GetRequiredValue(_table);
+        ExportSettings settings = new(table, path, format, parsed.GetValue(_consistentRead), parallelism);
         return new Exporter(database, settings, interrupted).RunAsync();
     }
 }

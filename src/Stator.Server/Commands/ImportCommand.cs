@@ -29,17 +29,22 @@ internal sealed class ImportCommand : RemoteCommand
         : base("import", "Load items from files into a table.", defaultParallelism: 8)
     {
         Arguments.Add(_paths);
-        _table = AddOption<string?>("--table", "The table, which must exist. Only batch-write request files can do without.", "NAME");
-        _types = AddOption<string[]>("--type", "An attribute's type, as in price=N. Repeat it for more. Other CSV columns are strings.", "NAME=TYPE");
-        _encoding = AddOption<string?>("--encoding", "The code page of files that are not Unicode, such as windows-1252.", "NAME");
-        _delimiter = AddOption<string?>("--delimiter", "What separates CSV fields. Default: the comma, semicolon, tab or | of the header.", "CHAR");
+        _table = AddOption<string?>(
+            "--table", "The table, which must exist. Only batch-write request files can do without.", "NAME");
+        _types = AddOption<string[]>(
+            "--type", "An attribute's type, as in price=N. Repeat it for more. Other CSV columns are strings.", "NAME=TYPE");
+        _encoding = AddOption<string?>(
+            "--encoding", "The code page of files that are not Unicode, such as windows-1252.", "NAME");
+        _delimiter = AddOption<string?>(
+            "--delimiter", "What separates CSV fields. Default: the comma, semicolon, tab or | of the header.", "CHAR");
         _header = AddOption<string?>("--header", "The columns of CSV that has no header row, as in id,name,price.", "NAMES");
         _decimalComma = AddOption<bool>("--decimal-comma", "Read 1,5 in a CSV number column as one and a half.");
         _skipBadLines = AddOption<bool>("--skip-bad-lines", "Report bad lines, and load the others.");
         _dryRun = AddOption<bool>("--dry-run", "Check the files against the table, and write nothing.");
     }
 
-    protected override Task<string> RunAsync(ParseResult parsed, RemoteDatabase database, int parallelism, CancellationToken interrupted)
+    protected override Task<string> RunAsync(
+        ParseResult parsed, RemoteDatabase database, int parallelism, CancellationToken interrupted)
     {
         ReadSettings reading = new()
         {
@@ -49,21 +54,33 @@ internal sealed class ImportCommand : RemoteCommand
             Header = parsed.GetValue(_header)?.Split(',', StringSplitOptions.TrimEntries),
             HasDecimalComma = parsed.GetValue(_decimalComma),
         };
-        ImportSettings settings = new(parsed.GetValue(_table), reading, parsed.GetValue(_skipBadLines), parsed.GetValue(_dryRun), parallelism);
+        ImportSettings settings = new(
+            parsed.GetValue(_table), reading, parsed.GetValue(_skipBadLines), parsed.GetValue(_dryRun), parallelism);
         return new Importer(database, settings, interrupted).RunAsync([.. parsed.GetRequiredValue(_paths).SelectMany(FilesAt)]);
     }
 
     private static List<InputFile> FilesAt(string path)
     {
-        if (path.StartsWith("--", StringComparison.Ordinal) && !Path.Exists(path)) throw new UsageException($"import has no option {path}.");
+        if (path.StartsWith("--", StringComparison.Ordinal) && !Path.Exists(path))
+        {
+            throw new UsageException($"import has no option {path}.");
+        }
+
         List<InputFile> files = InputFiles.At(path, file => file.HasItemExtension);
         if (files.Count == 0 && !ExportFolder.IsExport(path) && !ExportFolder.IsManifest(path))
         {
-            throw new UsageException($"{path} has no files of items. Their names must end in .json, .jsonl, .ndjson, .csv or .tsv.");
+            throw new UsageException(
+                $"{path} has no files of items. Their names must end in .json, .jsonl, .ndjson, .csv or .tsv.");
         }
-        return files.Select(file => file.Manifest?.Export).OfType<string>().Distinct().ToArray() is [string first, string second, ..]
-            ? throw new UsageException($"{path} holds several exports, such as {first} and {second}. Name those you want, oldest first.")
-            : files;
+
+        string[] exports = [.. files.Select(file => file.Manifest?.Export).OfType<string>().Distinct()];
+        if (exports.Length > 1)
+        {
+            throw new UsageException(
+                $"{path} holds several exports, such as {exports[0]} and {exports[1]}. Name those you want, oldest first.");
+        }
+
+        return files;
     }
 
     private static Dictionary<string, AttributeType> ReadTypes(string[] options)
@@ -78,14 +95,23 @@ internal sealed class ImportCommand : RemoteCommand
             {
                 throw new UsageException($"--type {option} is not NAME=TYPE, with a TYPE among {string.Join(", ", typeNames)}.");
             }
-            if (!types.TryAdd(option[..equals], Enum.Parse<AttributeType>(typeName))) throw new UsageException($"--type names {option[..equals]} twice.");
+
+            string name = option[..equals];
+            if (!types.TryAdd(name, Enum.Parse<AttributeType>(typeName)))
+            {
+                throw new UsageException($"--type names {name} twice.");
+            }
         }
+
         return types;
     }
 
-    private static Encoding? ReadEncoding(string? name) => name is null
-        ? null
-        : SavedText.EncodingNamed(name) ?? throw new UsageException($"--encoding {name} is not known. Use a name such as windows-1252 or shift_jis.");
+    private static Encoding? ReadEncoding(string? name)
+    {
+        if (name is null) return null;
+        return SavedText.EncodingNamed(name)
+            ?? throw new UsageException($"--encoding {name} is not known. Use a name such as windows-1252 or shift_jis.");
+    }
 
     private static char? ReadDelimiter(string? text) => text switch
     {

@@ -5,7 +5,9 @@ using Stator.Storage;
 
 namespace Stator.Server.Commands;
 
-/// <summary><c>stator load</c>: fills an empty database from a dump. The whole file is verified before anything is written.</summary>
+/// <summary>
+/// <c>stator load</c>: fills an empty database from a dump. The whole file is verified before anything is written.
+/// </summary>
 internal sealed class LoadCommand : Command
 {
     private readonly Argument<string> _file = new("FILE") { Description = "A file that stator dump wrote." };
@@ -33,22 +35,32 @@ internal sealed class LoadCommand : Command
         try
         {
             await using FileStream file = File.OpenRead(path);
-            if (!file.CanSeek) throw new UsageException($"{path} can be read only once, and loading reads it twice. Save it to a file first.");
+            if (!file.CanSeek)
+            {
+                throw new UsageException($"{path} can be read only once, and loading reads it twice. Save it to a file first.");
+            }
+
             (long entries, byte[] checksum) = Verify(file);
             file.Position = 0;
 
             OpenedStore opened = await _store.OpenAsync(parsed);
             await using IStore store = opened.Store;
-            if (store is MemoryStore) throw new UsageException("What is loaded into memory would be lost at once. Use --data or --postgres.");
+            if (store is MemoryStore)
+            {
+                throw new UsageException("What is loaded into memory would be lost at once. Use --data or --postgres.");
+            }
+
             using (ProgressLine progress = new("Loading") { Total = entries })
             {
                 await new DumpLoader(store).LoadAsync(DumpFile.Read(file).Select(progress.Pass), checksum);
             }
+
             Console.WriteLine($"Loaded {path}. The data is {opened.Location}.");
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new UsageException($"Cannot read {path} ({failure.Message.TrimEnd('.')}). Check the file's name and permissions.", failure);
+            throw new UsageException(
+                $"Cannot read {path} ({failure.Message.TrimEnd('.')}). Check the file's name and permissions.", failure);
         }
     }
 }

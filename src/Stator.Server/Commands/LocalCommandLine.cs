@@ -1,6 +1,9 @@
 namespace Stator.Server.Commands;
 
-/// <summary>A command line that was written for DynamoDB Local, or for the <c>java</c> that runs it, as arguments of <c>stator</c>.</summary>
+/// <summary>
+/// A command line that was written for DynamoDB Local, or for the <c>java</c> that runs it, as arguments of
+/// <c>stator</c>.
+/// </summary>
 /// <param name="Notices">What the user should hear about flags that have no effect.</param>
 internal sealed record LocalCommandLine(IReadOnlyList<string> Arguments, IReadOnlyList<string> Notices)
 {
@@ -24,11 +27,13 @@ internal sealed record LocalCommandLine(IReadOnlyList<string> Arguments, IReadOn
         ["-delayTransientStatuses"] = "Stator adds no delays, so a table is ready as soon as it is created",
     };
 
-    /// <summary>Null if the command line is Stator's own. Stator's options may follow DynamoDB Local's, and pass through.</summary>
+    /// <summary>
+    /// Null if the command line is Stator's own. Stator's options may follow DynamoDB Local's, and pass through.
+    /// </summary>
     /// <exception cref="UsageException"><c>-jar</c> names no file.</exception>
     public static LocalCommandLine? Translate(string[] words)
     {
-        if (words is not [string first, ..] || !(first == Jar || Equivalents.ContainsKey(first) || ReasonForNoEffect(first) is not null)) return null;
+        if (words.Length == 0 || !IsLocalFlag(words[0])) return null;
 
         List<string> arguments = ["serve"], notices = [];
         for (int i = 0; i < words.Length; i++)
@@ -37,7 +42,10 @@ internal sealed record LocalCommandLine(IReadOnlyList<string> Arguments, IReadOn
             string flag = words[i].StartsWith("--", StringComparison.Ordinal) ? words[i][1..] : words[i];
             if (words[i] == Jar)
             {
-                if (++i == words.Length) throw new UsageException($"{Jar} names no file. Give it DynamoDBLocal.jar, which need not exist.");
+                if (++i == words.Length)
+                {
+                    throw new UsageException($"{Jar} names no file. Give it DynamoDBLocal.jar, which need not exist.");
+                }
             }
             else if (ReasonForNoEffect(flag) is { } reason)
             {
@@ -49,9 +57,15 @@ internal sealed record LocalCommandLine(IReadOnlyList<string> Arguments, IReadOn
                 arguments.Add(Equivalents.GetValueOrDefault(flag, words[i]));
             }
         }
+
         return new LocalCommandLine(arguments.Contains("--version") ? ["--version"] : arguments, notices);
     }
 
+    private static bool IsLocalFlag(string word) =>
+        word == Jar || Equivalents.ContainsKey(word) || ReasonForNoEffect(word) is not null;
+
     private static string? ReasonForNoEffect(string flag) =>
-        flag is ['-', 'D' or 'X', _, ..] or "-server" ? "Stator does not run on Java" : ReasonsForNoEffect.GetValueOrDefault(flag);
+        flag is ['-', 'D' or 'X', _, ..] or "-server"
+            ? "Stator does not run on Java"
+            : ReasonsForNoEffect.GetValueOrDefault(flag);
 }

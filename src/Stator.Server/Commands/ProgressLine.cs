@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace Stator.Server.Commands;
 
-/// <summary>Shows a growing count on standard error: in place on a terminal, and as an occasional line in a log.</summary>
+/// <summary>
+/// Shows a growing count on standard error: in place on a terminal, and as an occasional line in a log.
+/// </summary>
 internal sealed class ProgressLine(string activity) : IDisposable
 {
     private static readonly bool IsTerminal = !Console.IsErrorRedirected;

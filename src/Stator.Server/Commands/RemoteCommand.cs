@@ -4,8 +4,12 @@ using Stator.Server.ImportExport;
 
 namespace Stator.Server.Commands;
 
-/// <summary>A command that is a client of a DynamoDB endpoint: the local Stator, unless the command line names another.</summary>
-/// <remarks>The endpoint never comes from the environment or a profile, so that a forgotten setting cannot send a write to AWS.</remarks>
+/// <summary>
+/// A command that is a client of a DynamoDB endpoint: the local Stator, unless the command line names another.
+/// </summary>
+/// <remarks>
+/// The endpoint never comes from the environment or a profile, so that a forgotten setting cannot send a write to AWS.
+/// </remarks>
 internal abstract class RemoteCommand : Command
 {
     private const string LocalEndpoint = "http://127.0.0.1:8000";
@@ -21,15 +25,20 @@ internal abstract class RemoteCommand : Command
         : base(name, description)
     {
         _defaultParallelism = defaultParallelism;
-        _endpoint = AddOption<string?>("--endpoint-url", $"Any DynamoDB endpoint, AWS's included. Default: {LocalEndpoint}", "URL");
-        _region = AddOption<string?>("--region", "The region to sign for. Default: that of an AWS endpoint, AWS_REGION or the profile.", "NAME");
-        _profile = AddOption<string?>("--profile", "The AWS profile to sign with. Default: the AWS_ variables, else the default profile.", "NAME");
-        _parallel = AddOption<int?>("--parallel", $"How many requests to have under way at once. Default: {defaultParallelism}", "COUNT");
+        _endpoint = AddOption<string?>(
+            "--endpoint-url", $"Any DynamoDB endpoint, AWS's included. Default: {LocalEndpoint}", "URL");
+        _region = AddOption<string?>(
+            "--region", "The region to sign for. Default: that of an AWS endpoint, AWS_REGION or the profile.", "NAME");
+        _profile = AddOption<string?>(
+            "--profile", "The AWS profile to sign with. Default: the AWS_ variables, else the default profile.", "NAME");
+        _parallel = AddOption<int?>(
+            "--parallel", $"How many requests to have under way at once. Default: {defaultParallelism}", "COUNT");
         SetAction((parsed, _) => ConnectAndRunAsync(parsed));
     }
 
     /// <returns>A line that says what was done.</returns>
-    protected abstract Task<string> RunAsync(ParseResult parsed, RemoteDatabase database, int parallelism, CancellationToken interrupted);
+    protected abstract Task<string> RunAsync(
+        ParseResult parsed, RemoteDatabase database, int parallelism, CancellationToken interrupted);
 
     protected Option<T> AddOption<T>(string name, string description, string? valueName = null)
     {
@@ -41,11 +50,17 @@ internal abstract class RemoteCommand : Command
     private async Task ConnectAndRunAsync(ParseResult parsed)
     {
         int parallelism = parsed.GetValue(_parallel) ?? _defaultParallelism;
-        if (parallelism is < 1 or > MaxParallelism) throw new UsageException($"--parallel must be from 1 to {MaxParallelism}.");
-        string url = parsed.GetValue(_endpoint) ?? LocalEndpoint;
-        if (!Uri.TryCreate(url, UriKind.Absolute, out Uri? endpoint) || endpoint.Scheme is not ("http" or "https") || endpoint.UserInfo.Length > 0)
+        if (parallelism is < 1 or > MaxParallelism)
         {
-            throw new UsageException($"--endpoint-url must be an address such as {LocalEndpoint} or https://dynamodb.eu-west-1.amazonaws.com.");
+            throw new UsageException($"--parallel must be from 1 to {MaxParallelism}.");
+        }
+
+        string url = parsed.GetValue(_endpoint) ?? LocalEndpoint;
+        Uri.TryCreate(url, UriKind.Absolute, out Uri? endpoint);
+        if (endpoint is not { Scheme: "http" or "https", UserInfo: "" })
+        {
+            throw new UsageException(
+                $"--endpoint-url must be an address such as {LocalEndpoint} or https://dynamodb.eu-west-1.amazonaws.com.");
         }
 
         using CancellationTokenSource interrupted = new();

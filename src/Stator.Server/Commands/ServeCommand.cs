@@ -43,11 +43,20 @@ internal sealed class ServeCommand : Command
         _region = new(this, "--region", $"The region of requests that are not signed for an AWS region. Default: {Regions.Default}", "NAME");
         _account = new(this, "--account", $"The AWS account in ARNs, which a new database keeps for good. Default: {Arns.DefaultAccount}", "ID");
         _sharedDb = new(this, "--shared-db", "Treat every request as one for --region, so that all clients see the same tables.");
-        _enforceCapacity = new(this, "--enforce-capacity", "Throttle requests beyond a table's provisioned or on-demand limits, as AWS does.");
-        _buckets = new(this, "--s3-dir", "The folder whose subfolders stand for S3 buckets in ImportTable and ExportTableToPointInTime.", "DIR");
+        _enforceCapacity = new(
+            this, "--enforce-capacity", "Throttle requests beyond a table's provisioned or on-demand limits, as AWS does.");
+        _buckets = new(
+            this,
+            "--s3-dir",
+            "The folder whose subfolders stand for S3 buckets in ImportTable and ExportTableToPointInTime.",
+            "DIR");
         _access = new(this);
         _keyFile = new(this);
-        _memory = new(this, "--memory", $"The memory for caches and requests, in megabytes. Default: {RocksDbStore.DefaultMemoryMegabytes}", "MB");
+        _memory = new(
+            this,
+            "--memory",
+            $"The memory for caches and requests, in megabytes. Default: {RocksDbStore.DefaultMemoryMegabytes}",
+            "MB");
         _logFormat = new(this, "--log-format", "How the log on standard error is written. Default: text", "text|json");
         _logRequests = new(this, "--log-requests", "Log every API request, with the start of its body.");
         SetAction((parsed, _) => RunAsync(parsed));
@@ -86,24 +95,28 @@ internal sealed class ServeCommand : Command
         await StatorServer.RunAsync(settings, log => _store.OpenAsync(parsed, settings.MemoryMegabytes, log));
     }
 
-    private int ReadMemory(ParseResult parsed) => (_memory.ValueIn(parsed) ?? RocksDbStore.DefaultMemoryMegabytes) switch
+    private int ReadMemory(ParseResult parsed)
     {
-        >= MinMemoryMegabytes and int megabytes => megabytes,
-        int megabytes => throw new UsageException($"--memory {megabytes} is too little. Give at least {MinMemoryMegabytes} megabytes."),
-    };
+        int megabytes = _memory.ValueIn(parsed) ?? RocksDbStore.DefaultMemoryMegabytes;
+        if (megabytes >= MinMemoryMegabytes) return megabytes;
+        throw new UsageException($"--memory {megabytes} is too little. Give at least {MinMemoryMegabytes} megabytes.");
+    }
 
-    private IPAddress ReadHost(ParseResult parsed) => _host.ValueIn(parsed) switch
+    private IPAddress ReadHost(ParseResult parsed)
     {
-        null or "localhost" => IPAddress.Loopback,
-        string text when IPAddress.TryParse(text, out IPAddress? address) => address,
-        string text => throw new UsageException($"--host {text} is not an IP address. Use one such as 127.0.0.1, or 0.0.0.0 for all interfaces."),
-    };
+        string? text = _host.ValueIn(parsed);
+        if (text is null or "localhost") return IPAddress.Loopback;
+        if (IPAddress.TryParse(text, out IPAddress? address)) return address;
+        throw new UsageException(
+            $"--host {text} is not an IP address. Use one such as 127.0.0.1, or 0.0.0.0 for all interfaces.");
+    }
 
-    private int ReadPort(ParseResult parsed) => (_port.ValueIn(parsed) ?? DefaultPort) switch
+    private int ReadPort(ParseResult parsed)
     {
-        >= IPEndPoint.MinPort and <= IPEndPoint.MaxPort and int port => port,
-        int port => throw new UsageException($"--port {port} is out of range. Use a port from 0 to {IPEndPoint.MaxPort}."),
-    };
+        int port = _port.ValueIn(parsed) ?? DefaultPort;
+        if (port is >= IPEndPoint.MinPort and <= IPEndPoint.MaxPort) return port;
+        throw new UsageException($"--port {port} is out of range. Use a port from 0 to {IPEndPoint.MaxPort}.");
+    }
 
     private string? ReadAccount(ParseResult parsed)
     {
@@ -116,6 +129,7 @@ internal sealed class ServeCommand : Command
     private string ReadRegion(ParseResult parsed)
     {
         string region = _region.ValueIn(parsed) ?? Regions.Default;
-        return Regions.IsRegion(region) ? region : throw new UsageException($"--region {region} is not an AWS region. Use one such as {Regions.Default}.");
+        if (Regions.IsRegion(region)) return region;
+        throw new UsageException($"--region {region} is not an AWS region. Use one such as {Regions.Default}.");
     }
 }

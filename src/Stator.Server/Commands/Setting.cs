@@ -2,7 +2,10 @@ using System.CommandLine;
 
 namespace Stator.Server.Commands;
 
-/// <summary>An option that can also come from the environment: <c>--shared-db</c> from <c>STATOR_SHARED_DB</c>. The command line wins.</summary>
+/// <summary>
+/// An option that can also come from the environment: <c>--shared-db</c> from <c>STATOR_SHARED_DB</c>. The command line
+/// wins.
+/// </summary>
 internal sealed class Setting<T>
 {
     private readonly string _variable;
@@ -25,15 +28,25 @@ internal sealed class Setting<T>
         string? text = Environment.GetEnvironmentVariable(_variable);
 
         if (IsOnCommandLine(parsed) || string.IsNullOrEmpty(text) || IsServiceLink(text)) return parsed.GetValue(Option);
-        if (typeof(T) == typeof(bool)) text = text.ToUpperInvariant() switch { "1" or "YES" or "ON" => "true", "0" or "NO" or "OFF" => "false", _ => text };
+        if (typeof(T) == typeof(bool)) text = AsBooleanText(text);
 
         Option<T> alone = new(Option.Name);
-        ParseResult fromVariable = new Command(_variable) { alone }.Parse([Option.Name, text], new ParserConfiguration { ResponseFileTokenReplacer = null });
-        return fromVariable.Errors.Count == 0
-            ? fromVariable.GetValue(alone)
-            : throw new UsageException($"{_variable} holds no valid value for {Option.Name}. Correct it or unset it.");
+        ParserConfiguration noResponseFiles = new() { ResponseFileTokenReplacer = null };
+        ParseResult fromVariable = new Command(_variable) { alone }.Parse([Option.Name, text], noResponseFiles);
+        if (fromVariable.Errors.Count == 0) return fromVariable.GetValue(alone);
+        throw new UsageException($"{_variable} holds no valid value for {Option.Name}. Correct it or unset it.");
     }
 
-    /// <summary>Kubernetes and Docker links set STATOR_PORT to a tcp:// address wherever a service is named "stator".</summary>
-    private bool IsServiceLink(string text) => _variable == "STATOR_PORT" && text.StartsWith("tcp://", StringComparison.Ordinal);
+    private static string AsBooleanText(string text) => text.ToUpperInvariant() switch
+    {
+        "1" or "YES" or "ON" => "true",
+        "0" or "NO" or "OFF" => "false",
+        _ => text,
+    };
+
+    /// <summary>
+    /// Kubernetes and Docker links set STATOR_PORT to a tcp:// address wherever a service is named "stator".
+    /// </summary>
+    private bool IsServiceLink(string text) =>
+        _variable == "STATOR_PORT" && text.StartsWith("tcp://", StringComparison.Ordinal);
 }

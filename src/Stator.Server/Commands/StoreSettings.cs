@@ -13,12 +13,19 @@ internal sealed class StoreSettings(Command command)
 {
     private const string DefaultFolder = "stator-data";
 
-    private readonly Setting<string?> _data = new(command, "--data", $"The folder to keep the data in. Default: ./{DefaultFolder}", "DIR");
+    private readonly Setting<string?> _data = new(
+        command, "--data", $"The folder to keep the data in. Default: ./{DefaultFolder}", "DIR");
     private readonly Setting<bool> _inMemory = new(command, "--in-memory", "Keep the data in memory, and lose it on exit.");
     private readonly Setting<string?> _postgres = new(
-        command, "--postgres", "Keep the data in PostgreSQL, where many servers can share it: a postgres:// URL or an Npgsql string.", "CONNECTION");
+        command,
+        "--postgres",
+        "Keep the data in PostgreSQL, where many servers can share it: a postgres:// URL or an Npgsql string.",
+        "CONNECTION");
 
-    /// <summary>For a command that works on stored data. It still parses <c>--in-memory</c>, so that it can say why that is refused.</summary>
+    /// <summary>
+    /// For a command that works on stored data. It still parses <c>--in-memory</c>, so that it can say why that is
+    /// refused.
+    /// </summary>
     public static StoreSettings WithoutMemory(Command command)
     {
         StoreSettings settings = new(command);
@@ -26,33 +33,50 @@ internal sealed class StoreSettings(Command command)
         return settings;
     }
 
-    /// <summary>For a command that only reads, to which a mistyped folder must not look like an empty database.</summary>
+    /// <summary>
+    /// For a command that only reads, to which a mistyped folder must not look like an empty database.
+    /// </summary>
     public ValueTask<OpenedStore> OpenExistingAsync(ParseResult parsed) => OpenAsync(parsed, mustExist: true);
 
     /// <param name="log">For failures in the background. Without one they go to standard error as plain lines.</param>
     /// <exception cref="UsageException">More than one store is named.</exception>
     /// <exception cref="StoreException">The store cannot be opened.</exception>
     public async ValueTask<OpenedStore> OpenAsync(
-        ParseResult parsed, int memoryMegabytes = RocksDbStore.DefaultMemoryMegabytes, ILogger? log = null, bool mustExist = false)
+        ParseResult parsed,
+        int memoryMegabytes = RocksDbStore.DefaultMemoryMegabytes,
+        ILogger? log = null,
+        bool mustExist = false)
     {
         // A store named on the command line overrides one named in the environment.
-        bool onCommandLine = _data.IsOnCommandLine(parsed) || _inMemory.IsOnCommandLine(parsed) || _postgres.IsOnCommandLine(parsed);
-        T? Chosen<T>(Setting<T> setting) => onCommandLine && !setting.IsOnCommandLine(parsed) ? default : setting.ValueIn(parsed);
+        bool onCommandLine =
+            _data.IsOnCommandLine(parsed) || _inMemory.IsOnCommandLine(parsed) || _postgres.IsOnCommandLine(parsed);
+        T? Chosen<T>(Setting<T> setting) =>
+            onCommandLine && !setting.IsOnCommandLine(parsed) ? default : setting.ValueIn(parsed);
 
         (string? folder, bool inMemory, string? connection) = (Chosen(_data), Chosen(_inMemory), Chosen(_postgres));
         if (inMemory && folder is not null) throw Conflict(_data.Option, _inMemory.Option);
-        if (connection is not null && (inMemory || folder is not null)) throw Conflict(inMemory ? _inMemory.Option : _data.Option, _postgres.Option);
-        if (inMemory && mustExist) throw new UsageException("A database in memory ends with its server. Use --data or --postgres.");
+        if (connection is not null && inMemory) throw Conflict(_inMemory.Option, _postgres.Option);
+        if (connection is not null && folder is not null) throw Conflict(_data.Option, _postgres.Option);
+        if (inMemory && mustExist)
+        {
+            throw new UsageException("A database in memory ends with its server. Use --data or --postgres.");
+        }
+
         if (inMemory) return new OpenedStore(new MemoryStore(), "in memory");
         if (connection is not null) return await OpenPostgresAsync(PostgresAddress.Parse(connection), log, mustExist);
 
         if (folder is "") throw new UsageException("--data is empty. Give it a folder.");
         folder = Path.GetFullPath(folder ?? DefaultFolder);
-        if (mustExist && !DataFolder.HoldsDatabase(folder)) throw new UsageException($"There is no database in {folder}. Name its folder with --data.");
+        if (mustExist && !DataFolder.HoldsDatabase(folder))
+        {
+            throw new UsageException($"There is no database in {folder}. Name its folder with --data.");
+        }
+
         return new OpenedStore(RocksDbStore.Open(folder, memoryMegabytes, keepsFormat: mustExist), $"in {folder}");
     }
 
-    private static UsageException Conflict(Option first, Option second) => new($"{first.Name} and {second.Name} exclude each other. Give one of them.");
+    private static UsageException Conflict(Option first, Option second) =>
+        new($"{first.Name} and {second.Name} exclude each other. Give one of them.");
 
     private static async Task<OpenedStore> OpenPostgresAsync(PostgresAddress address, ILogger? log, bool mustExist)
     {

@@ -6,7 +6,9 @@ using Stator.Threading;
 
 namespace Stator.Server.Hosting;
 
-/// <summary>Hands each of Kestrel's requests to one delegate, in a context that its connection keeps for the next.</summary>
+/// <summary>
+/// Hands each of Kestrel's requests to one delegate, in a context that its connection keeps for the next.
+/// </summary>
 internal sealed class HttpApplication(RequestDelegate handle) : IHttpApplication<DefaultHttpContext>
 {
     public DefaultHttpContext CreateContext(IFeatureCollection contextFeatures)
@@ -16,7 +18,10 @@ internal sealed class HttpApplication(RequestDelegate handle) : IHttpApplication
         return connection.HostContext ??= new DefaultHttpContext(contextFeatures);
     }
 
-    /// <remarks>A request that has already arrived when the one before it is answered starts on the thread that sent that answer.</remarks>
+    /// <remarks>
+    /// A request that has already arrived when the one before it is answered starts on the thread that sent that
+    /// response.
+    /// </remarks>
     public Task ProcessRequestAsync(DefaultHttpContext context)
     {
         if (SharedThread.IsStoreWriter) return HandleOnThreadPoolAsync(context);

@@ -14,11 +14,17 @@ using Microsoft.Extensions.Options;
 
 namespace Stator.Server.Hosting;
 
-/// <summary>Kestrel with nothing else of ASP.NET: no generic host, configuration files, routing or middleware.</summary>
-/// <remarks>Its parts are joined by hand, because resolving them from a service container takes a third of the time to start.</remarks>
+/// <summary>
+/// Kestrel with nothing else of ASP.NET: no generic host, configuration files, routing or middleware.
+/// </summary>
+/// <remarks>
+/// Its parts are joined by hand, because resolving them from a service container takes a third of the time to start.
+/// </remarks>
 internal sealed class KestrelHost : IDisposable
 {
-    /// <summary>Stator's own limit: 8,192 by default. A connection with a small request under way takes a few tens of kilobytes.</summary>
+    /// <summary>
+    /// Stator's own limit: 8,192 by default. A connection with a small request under way takes a few tens of kilobytes.
+    /// </summary>
     private const int ConnectionsPerMegabyte = 16;
 
     /// <summary>How far a client may get ahead of the server, or fall behind it, before TCP pushes back.</summary>
@@ -64,11 +70,13 @@ internal sealed class KestrelHost : IDisposable
         }
         catch (IOException failure) when (failure.InnerException is AddressInUseException)
         {
-            throw new UsageException($"Port {Endpoint.Port} is in use. Stop the program that has it, or choose another with --port.", failure);
+            throw new UsageException(
+                $"Port {Endpoint.Port} is in use. Stop the program that has it, or choose another with --port.", failure);
         }
         catch (Exception failure) when (failure is IOException or SocketException)
         {
-            throw new UsageException($"Cannot listen on {Endpoint} ({failure.Message}). Choose another --host or --port.", failure);
+            throw new UsageException(
+                $"Cannot listen on {Endpoint} ({failure.Message}). Choose another --host or --port.", failure);
         }
     }
 
@@ -81,7 +89,9 @@ internal sealed class KestrelHost : IDisposable
 
     public void Dispose() => _server.Dispose();
 
-    /// <summary>Saves two changes of thread for each request. Whatever may be slow moves itself to the thread pool.</summary>
+    /// <summary>
+    /// Saves two changes of thread for each request. Whatever may be slow moves itself to the thread pool.
+    /// </summary>
     private static void RunRequestsOnSocketThreads()
     {
         // The runtime reads these only from the environment, when the first socket is made.
@@ -97,7 +107,8 @@ internal sealed class KestrelHost : IDisposable
         AddServerHeader = false,
         Limits =
         {
-            // RequestBody enforces the limit, with DynamoDB's error. Kestrel then discards the rest, so that the client gets to read it.
+            // RequestBody enforces the limit, with DynamoDB's error. Kestrel then discards the rest, so that the client
+            // gets to read it.
             MaxRequestBodySize = null,
             MaxConcurrentConnections = (long)settings.MemoryMegabytes * ConnectionsPerMegabyte,
             RequestHeadersTimeout = HeadersTime,
@@ -106,16 +117,21 @@ internal sealed class KestrelHost : IDisposable
         },
     };
 
-    /// <summary>Kestrel's TLS asks a service container for a type that is not public, so with a certificate one is built after all.</summary>
+    /// <summary>
+    /// Kestrel's TLS asks a service container for a type that is not public, so with a certificate one is built after
+    /// all.
+    /// </summary>
     private static void UseTls(ListenOptions listener, SslStreamCertificateContext certificate, ILoggerFactory logs)
     {
-        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
+        WebApplicationOptions options = new() { ContentRootPath = AppContext.BaseDirectory };
+        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(options);
         builder.WebHost.UseKestrelCore();
         builder.Services.AddSingleton(logs);
         listener.KestrelServerOptions.ApplicationServices = builder.Services.BuildServiceProvider();
         listener.UseHttps(new TlsHandshakeCallbackOptions
         {
-            OnConnection = _ => ValueTask.FromResult(new SslServerAuthenticationOptions { ServerCertificateContext = certificate }),
+            OnConnection = _ =>
+                ValueTask.FromResult(new SslServerAuthenticationOptions { ServerCertificateContext = certificate }),
         });
     }
 }

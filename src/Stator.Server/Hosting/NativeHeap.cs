@@ -2,11 +2,13 @@ using System.Runtime.InteropServices;
 
 namespace Stator.Server.Hosting;
 
-/// <summary>Makes glibc's allocator give back the memory that RocksDB has freed. With any other allocator it does nothing.</summary>
+/// <summary>
+/// Makes glibc's allocator give back the memory that RocksDB has freed. With any other allocator it does nothing.
+/// </summary>
 /// <remarks>
-/// glibc keeps a heap for each thread, and by itself shrinks one only from its end. As the load moves between threads, each of their
-/// heaps grows to hold the block cache, and stays so. One heap for all threads, with large blocks mapped afresh, also cures that,
-/// but costs 5 to 10% of the throughput.
+/// glibc keeps a heap for each thread, and by itself shrinks one only from its end. As the load moves between threads,
+/// each of their heaps grows to hold the block cache, and stays so. One heap for all threads, with large blocks mapped
+/// afresh, also cures that, but costs 5 to 10% of the throughput.
 /// </remarks>
 internal sealed partial class NativeHeap : IDisposable
 {
@@ -23,18 +25,24 @@ internal sealed partial class NativeHeap : IDisposable
     public NativeHeap(int budgetMegabytes, TimeProvider time)
     {
         _budgetBytes = budgetMegabytes * 1024L * 1024;
-        bool isGlibc = NativeLibrary.TryLoad(Library, out nint library) && NativeLibrary.TryGetExport(library, nameof(malloc_trim), out _);
+        bool isGlibc = NativeLibrary.TryLoad(Library, out nint library)
+            && NativeLibrary.TryGetExport(library, nameof(malloc_trim), out _);
         if (isGlibc) _timer = time.CreateTimer(_ => TrimIfGrown(), null, Period, Period);
     }
 
     public void Dispose() => _timer?.Dispose();
 
-    /// <summary>A trim locks each heap in turn, for about a tenth of a second in all. So it waits for growth that nears the budget.</summary>
+    /// <summary>
+    /// A trim locks each heap in turn, for about a tenth of a second in all. So it waits for growth that nears the
+    /// budget.
+    /// </summary>
     private void TrimIfGrown()
     {
         long resident = Environment.WorkingSet;
         _leastBytes = Math.Min(_leastBytes, resident);
-        if (resident < _budgetBytes * 7 / 8 || resident < _leastBytes + (_budgetBytes / 32)) return;
+        bool nearsBudget = resident >= _budgetBytes * 7 / 8;
+        bool hasGrown = resident >= _leastBytes + (_budgetBytes / 32);
+        if (!nearsBudget || !hasGrown) return;
         _ = malloc_trim(0);
         _leastBytes = Environment.WorkingSet;
     }

@@ -27,13 +27,16 @@ internal static class Routes
             new("/console", new ConsoleRoute(database, console).ServeAsync, IsPublic: true),
             new("/insights", new InsightsRoute(database.Insights).HandleAsync),
         ];
-        ApiEndpoint api = new(database.Dispatcher, new RegionRule(settings.Region, settings.SharesOneRegion), signatures, memory, recorder);
+        RegionRule regions = new(settings.Region, settings.SharesOneRegion);
+        ApiEndpoint api = new(database.Dispatcher, regions, signatures, memory, recorder);
         return new Router(api, routes, new OriginGuard(settings.Access), signatures);
     }
 
     /// <summary>As AWS does.</summary>
-    private static Task GreetAsync(HttpContext context) => context.Response.SendTextAsync(StatusCodes.Status200OK, $"healthy: {context.Request.Host}");
+    private static Task GreetAsync(HttpContext context) =>
+        context.Response.SendTextAsync(StatusCodes.Status200OK, $"healthy: {context.Request.Host}");
 
     /// <summary>As DynamoDB Local does. Its launchers wait for this very status.</summary>
-    private static Task RefuseUnsignedAsync(HttpContext context) => context.Response.SendErrorAsync(SignatureErrors.Missing());
+    private static Task RefuseUnsignedAsync(HttpContext context) =>
+        context.Response.SendErrorAsync(SignatureErrors.Missing());
 }

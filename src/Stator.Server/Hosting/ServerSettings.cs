@@ -10,7 +10,9 @@ internal sealed record ServerSettings
 {
     public required IPEndPoint Endpoint { get; init; }
 
-    /// <summary>The file or folder of the tables and items to create in <see cref="Region"/> before listening.</summary>
+    /// <summary>
+    /// The file or folder of the tables and items to create in <see cref="Region"/> before listening.
+    /// </summary>
     public string? SeedPath { get; init; }
 
     /// <summary>For requests that are not signed for an AWS region.</summary>

@@ -8,7 +8,9 @@ using Stator.Server.Seeding;
 
 namespace Stator.Server.Hosting;
 
-/// <summary>Runs a database behind Kestrel. On SIGTERM or Ctrl+C it stops listening, finishes its requests and closes the store.</summary>
+/// <summary>
+/// Runs a database behind Kestrel. On SIGTERM or Ctrl+C it stops listening, finishes its requests and closes the store.
+/// </summary>
 /// <remarks>It does the same, and then fails, when a later release has upgraded a store that they share.</remarks>
 internal static class StatorServer
 {
@@ -19,7 +21,9 @@ internal static class StatorServer
         using LoggerFactory logs = ConsoleLog.Open(settings.LogFormat, time);
         ILogger log = logs.CreateLogger("Stator");
         using KestrelHost host = new(settings, logs);
-        await using WatchedCredentials? credentials = settings.Access.CredentialsPath is { } path ? new(path, time, log) : null;
+        await using WatchedCredentials? credentials = settings.Access.CredentialsPath is { } path
+            ? new(path, time, log)
+            : null;
         using RequestMemory memory = new(settings.MemoryMegabytes);
 
         OpenedStore store = await openStore(log);
@@ -40,9 +44,14 @@ internal static class StatorServer
     {
         IPAddress host = settings.Endpoint.Address;
         bool isWildcard = host.Equals(IPAddress.Any) || host.Equals(IPAddress.IPv6Any);
-        string url = $"{(settings.Certificate is null ? "http" : "https")}://{new IPEndPoint(isWildcard ? IPAddress.Loopback : host, port)}";
-        string keys = settings.Access.CredentialsPath is null ? "AWS_ACCESS_KEY_ID=any AWS_SECRET_ACCESS_KEY=any" : "AWS_PROFILE=your-profile";
-        string awaited = settings.ImitatesDynamoDbLocal ? $"Initializing DynamoDB Local with the following configuration:\nPort:\t{port}\n" : "";
+        string scheme = settings.Certificate is null ? "http" : "https";
+        string url = $"{scheme}://{new IPEndPoint(isWildcard ? IPAddress.Loopback : host, port)}";
+        string keys = settings.Access.CredentialsPath is null
+            ? "AWS_ACCESS_KEY_ID=any AWS_SECRET_ACCESS_KEY=any"
+            : "AWS_PROFILE=your-profile";
+        string awaited = settings.ImitatesDynamoDbLocal
+            ? $"Initializing DynamoDB Local with the following configuration:\nPort:\t{port}\n"
+            : "";
         return $"""
             {awaited}Stator is listening on {url}{(isWildcard ? " and every other interface" : "")}, with its data {location}.
             Browse it at {url}/console, or try:

@@ -2,12 +2,16 @@ using Microsoft.AspNetCore.Http;
 
 namespace Stator.Server.Http;
 
-/// <summary>Reads the credential of a Signature Version 4 request: <c>key/date/region/service/aws4_request</c>.</summary>
+/// <summary>
+/// Reads the credential of a Signature Version 4 request: <c>key/date/region/service/aws4_request</c>.
+/// </summary>
 internal static class CredentialScope
 {
     private const string Ending = "/aws4_request";
 
-    /// <summary>The region that the request is signed for, by header or query string. Empty if it is not signed.</summary>
+    /// <summary>
+    /// The region that the request is signed for, by header or query string. Empty if it is not signed.
+    /// </summary>
     public static ReadOnlySpan<char> RegionOf(HttpRequest request)
     {
         ReadOnlySpan<char> text = request.Headers.Authorization.ToString();

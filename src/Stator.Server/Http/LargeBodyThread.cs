@@ -4,9 +4,9 @@ namespace Stator.Server.Http;
 
 /// <summary>The one thread that parses large bodies. It starts with the first of them.</summary>
 /// <remarks>
-/// Parsing dense JSON borrows arrays of up to fifteen times its length from the shared pool, which then keeps them for the thread
-/// that gave them back. On the thread pool every thread would come to hold such a set. The queue is bounded by the slots of
-/// <see cref="RequestMemory"/>, one of which every large body has.
+/// Parsing dense JSON borrows arrays of up to fifteen times its length from the shared pool, which then keeps them for
+/// the thread that gave them back. On the thread pool every thread would come to hold such a set. The queue is bounded
+/// by the slots of <see cref="RequestMemory"/>, one of which every large body has.
 /// </remarks>
 internal static class LargeBodyThread
 {

@@ -8,7 +8,10 @@ using Stator.Threading;
 
 namespace Stator.Server.Http;
 
-/// <summary>A request's whole body, in pooled memory that its lease covers. The size limit holds both before and after unzipping.</summary>
+/// <summary>
+/// A request's whole body, in pooled memory that its lease covers. The size limit holds both before and after
+/// unzipping.
+/// </summary>
 internal sealed class RequestBody(HttpRequest request, RequestMemory.Lease lease) : IDisposable
 {
     private PooledBuffer _buffer = new();
@@ -39,12 +42,15 @@ internal sealed class RequestBody(HttpRequest request, RequestMemory.Lease lease
     }
 
     /// <summary>Undoes the body's <c>Content-Encoding</c>.</summary>
-    /// <exception cref="ApiException">The body is not encoded as its header says, is too large, or finds no room.</exception>
+    /// <exception cref="ApiException">
+    /// The body is not encoded as its header says, is too large, or finds no room.
+    /// </exception>
     public ValueTask DecodeAsync()
     {
         string encoding = request.Headers.ContentEncoding.ToString();
         if (encoding.Length == 0 || encoding.Equals("identity", StringComparison.OrdinalIgnoreCase)) return default;
-        return encoding.Equals("gzip", StringComparison.OrdinalIgnoreCase) ? UnzipAsync() : throw RequestErrors.UnknownEncoding();
+        if (!encoding.Equals("gzip", StringComparison.OrdinalIgnoreCase)) throw RequestErrors.UnknownEncoding();
+        return UnzipAsync();
     }
 
     public void Dispose() => _buffer.Dispose();

@@ -2,7 +2,7 @@ using Microsoft.AspNetCore.Http;
 
 namespace Stator.Server.Http;
 
-/// <summary>The id that joins an answer to the log lines of its request.</summary>
+/// <summary>The id that joins a response to the log lines of its request.</summary>
 internal static class RequestId
 {
     public const string Header = "x-amzn-RequestId";

@@ -4,13 +4,15 @@ using Stator.Protocol;
 
 namespace Stator.Server.Http;
 
-/// <summary>Caps the memory that clients can make the server hold in bodies and answers, at three eighths of its budget.</summary>
+/// <summary>
+/// Caps the memory that clients can make the server hold in bodies and responses, at three eighths of its budget.
+/// </summary>
 /// <remarks>
-/// An eighth is an allowance that ordinary bodies and all answers share. A body is charged as its bytes arrive, so announcing one
-/// costs the server nothing. A quarter is a few slots, each big enough for the largest request. A body that is large, or finds the
-/// allowance spent, queues for a slot and is not read meanwhile, which is back-pressure. Reads that gather many items take turns
-/// too, since each may need tens of megabytes. A turn is the last thing that a request waits for, so there is no deadlock.
-/// Small messages are never held up: the limit on connections bounds those.
+/// An eighth is an allowance that ordinary bodies and all responses share. A body is charged as its bytes arrive, so
+/// announcing one costs the server nothing. A quarter is a few slots, each big enough for the largest request. A body
+/// that is large, or finds the allowance spent, queues for a slot and is not read meanwhile, which is back-pressure.
+/// Reads that gather many items take turns too, since each may need tens of megabytes. A turn is the last thing that a
+/// request waits for, so there is no deadlock. Small messages are never held up: the limit on connections bounds those.
 /// </remarks>
 internal sealed class RequestMemory(int budgetMegabytes) : IDisposable
 {
@@ -30,9 +32,10 @@ internal sealed class RequestMemory(int budgetMegabytes) : IDisposable
     private readonly SemaphoreSlim _gatheringTurns = new(2 * SlotsIn(budgetMegabytes));
     private long _chargedBytes;
 
-    public long ReservedBytes => Volatile.Read(ref _chargedBytes) + ((SlotsIn(budgetMegabytes) - _slots.CurrentCount) * SlotBytes);
+    public long ReservedBytes =>
+        Volatile.Read(ref _chargedBytes) + ((SlotsIn(budgetMegabytes) - _slots.CurrentCount) * SlotBytes);
 
-    /// <summary>Whether answers that could not be refused have taken more than the allowance.</summary>
+    /// <summary>Whether responses that could not be refused have taken more than the allowance.</summary>
     public bool IsOverdrawn => Volatile.Read(ref _chargedBytes) > _allowanceBytes;
 
     public void Dispose()
@@ -43,7 +46,7 @@ internal sealed class RequestMemory(int budgetMegabytes) : IDisposable
 
     private static int SlotsIn(int budgetMegabytes) => (int)Math.Max(1, (long)budgetMegabytes * Megabyte / 4 / SlotBytes);
 
-    /// <summary>What one request holds: first for its body, then for its answer.</summary>
+    /// <summary>What one request holds: first for its body, then for its response.</summary>
     internal sealed class Lease(RequestMemory memory) : IRequestBudget, IDisposable
     {
         private long _bytes;
@@ -51,29 +54,36 @@ internal sealed class RequestMemory(int budgetMegabytes) : IDisposable
         private bool _hasTurn;
         private bool _onlyReads;
 
-        /// <summary>Makes room for the body to grow to this length. Bodies leave half of the allowance to answers.</summary>
+        /// <summary>
+        /// Makes room for the body to grow to this length. Bodies leave half of the allowance to responses.
+        /// </summary>
         /// <exception cref="ApiException">No room came free in time.</exception>
-        public ValueTask CoverBodyAsync(long length) =>
-            length <= SmallMessageBytes || _hasSlot || (length <= LargeBodyBytes && TryCharge(length * BodyCostFactor, memory._allowanceBytes / 2))
-                ? default
-                : TakeSlotAsync();
+        public ValueTask CoverBodyAsync(long length)
+        {
+            if (length <= SmallMessageBytes || _hasSlot) return default;
+            bool fitsAllowance = length <= LargeBodyBytes && TryCharge(length * BodyCostFactor, memory._allowanceBytes / 2);
+            return fitsAllowance ? default : TakeSlotAsync();
+        }
 
         public ValueTask ReserveAsync(bool onlyReads, bool gathersItems)
         {
             _onlyReads = onlyReads;
 
-            // A change that has been made must be answered, so the time to refuse one is before it.
+            // A write that has been applied must get its response, so a write can be refused only before it runs.
             if (!onlyReads && memory.IsOverdrawn) throw HttpErrors.Busy();
             return gathersItems && !_hasTurn ? TakeTurnAsync() : default;
         }
 
-        /// <summary>Gives up the body's room and any turn, and takes room for an answer. That can fail only if the request only read.</summary>
-        public bool TryCoverAnswer(int length)
+        /// <summary>
+        /// Gives up the body's room and any turn, and takes room for a response. That can fail only for a read.
+        /// </summary>
+        public bool TryCoverResponse(int length)
         {
             Dispose();
             // The pool's arrays come in powers of two.
-            return length <= SmallMessageBytes
-                || TryCharge(BitOperations.RoundUpToPowerOf2((uint)length), _onlyReads ? memory._allowanceBytes : long.MaxValue);
+            if (length <= SmallMessageBytes) return true;
+            uint pooledBytes = BitOperations.RoundUpToPowerOf2((uint)length);
+            return TryCharge(pooledBytes, _onlyReads ? memory._allowanceBytes : long.MaxValue);
         }
 
         public void Dispose()
@@ -84,7 +94,9 @@ internal sealed class RequestMemory(int budgetMegabytes) : IDisposable
             (_bytes, _hasSlot, _hasTurn) = (0, false, false);
         }
 
-        /// <summary>A request that is alone always gets its charge, so that no budget is too small for a legal answer.</summary>
+        /// <summary>
+        /// A request that is alone always gets its charge, so that no budget is too small for a legal response.
+        /// </summary>
         private bool TryCharge(long bytes, long limit)
         {
             long total = Interlocked.Add(ref memory._chargedBytes, bytes - _bytes);

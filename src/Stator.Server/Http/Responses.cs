@@ -9,7 +9,7 @@ using Stator.Threading;
 
 namespace Stator.Server.Http;
 
-/// <summary>Sends answers with the headers that AWS's clients expect of every one.</summary>
+/// <summary>Sends responses with the headers that AWS's clients expect of every one.</summary>
 internal static class Responses
 {
     public const string ChecksumHeader = "x-amz-crc32";
@@ -20,7 +20,9 @@ internal static class Responses
     /// <summary>Below this, zipping saves less than it costs.</summary>
     private const int MinZippedBytes = 4096;
 
-    /// <summary>Kestrel copies whatever it is given, so a long answer is handed over no faster than the client takes it.</summary>
+    /// <summary>
+    /// Kestrel copies whatever it is given, so a long response is handed over no faster than the client takes it.
+    /// </summary>
     private const int SliceBytes = 64 * 1024;
 
     public static Task SendTextAsync(this HttpResponse response, int status, string text) =>
@@ -33,10 +35,11 @@ internal static class Responses
         await response.SendAsync(reply);
     }
 
-    /// <summary>Answers in the type of JSON that the request used.</summary>
+    /// <summary>Responds in the type of JSON that the request used.</summary>
     public static Task SendAsync(this HttpResponse response, Reply reply)
     {
-        bool isPlainJson = response.HttpContext.Request.ContentType?.StartsWith(PlainJson, StringComparison.OrdinalIgnoreCase) == true;
+        string requestType = response.HttpContext.Request.ContentType ?? "";
+        bool isPlainJson = requestType.StartsWith(PlainJson, StringComparison.OrdinalIgnoreCase);
         return response.SendAsync(reply.Status, isPlainJson ? PlainJson : AmazonJson, reply.Body);
     }
 
@@ -48,6 +51,7 @@ internal static class Responses
             body = Zip(body.Span);
             response.Headers.ContentEncoding = "gzip";
         }
+
         response.StatusCode = status;
         response.ContentType = contentType;
         response.ContentLength = body.Length;

@@ -6,14 +6,20 @@ using Stator.Server.Inputs;
 
 namespace Stator.Server.ImportExport;
 
-/// <summary>Sends writes in batches, several at once, with the result of sending them one by one: of two with one key, the later stays.</summary>
+/// <summary>
+/// Sends writes in batches, several at once, with the result of sending them one by one: of two with one key, the later
+/// stays.
+/// </summary>
 /// <remarks>
-/// A key always goes to the same lane, and a lane sends a batch only when its last is done. That keeps the order of each key's
-/// writes, and bounds the memory to two batches a lane.
+/// A key always goes to the same lane, and a lane sends a batch only when its last is done. That keeps the order of
+/// each key's writes, and bounds the memory to two batches a lane.
 /// </remarks>
 internal sealed class BatchLoader(RemoteDatabase database, int laneCount, Action<int> onWritten, CancellationToken cancellation)
 {
-    /// <summary>JSON can take many times an item's billed size, and a request must stay under <see cref="Limits.MaxRequestBytes"/>.</summary>
+    /// <summary>
+    /// JSON can take many times an item's billed size, and a request must stay under
+    /// <see cref="Limits.MaxRequestBytes"/>.
+    /// </summary>
     private const int MaxBatchBytes = 1024 * 1024;
 
     private readonly Lane[] _lanes = [.. Enumerable.Range(0, laneCount).Select(_ => new Lane())];
@@ -21,7 +27,10 @@ internal sealed class BatchLoader(RemoteDatabase database, int laneCount, Action
     public async ValueTask AddAsync(FileWrite write)
     {
         Lane lane = _lanes[(uint)write.Key.GetHashCode() % _lanes.Length];
-        if (lane.Batch.Count == Limits.MaxBatchWrites || lane.Bytes + write.Item.Size > MaxBatchBytes) await SendAsync(lane);
+        if (lane.Batch.Count == Limits.MaxBatchWrites || lane.Bytes + write.Item.Size > MaxBatchBytes)
+        {
+            await SendAsync(lane);
+        }
 
         // DynamoDB refuses a batch that has a key twice.
         lane.Batch[(write.Table, write.Key)] = write;
@@ -36,7 +45,9 @@ internal sealed class BatchLoader(RemoteDatabase database, int laneCount, Action
     }
 
     private static WriteRequest RequestFor(FileWrite write) =>
-        write.IsDelete ? new WriteRequest(new DeleteRequest(write.Item.ToSdk())) : new WriteRequest(new PutRequest(write.Item.ToSdk()));
+        write.IsDelete
+            ? new WriteRequest(new DeleteRequest(write.Item.ToSdk()))
+            : new WriteRequest(new PutRequest(write.Item.ToSdk()));
 
     private async Task SendAsync(Lane lane)
     {
@@ -58,22 +69,34 @@ internal sealed class BatchLoader(RemoteDatabase database, int laneCount, Action
         {
             await WriteAsync(writes);
         }
-        catch (UsageException refusal) when (refusal.InnerException is AmazonDynamoDBException { ErrorCode: "ValidationException" })
+        catch (UsageException refusal)
+            when (refusal.InnerException is AmazonDynamoDBException { ErrorCode: "ValidationException" })
         {
-            if (writes is [FileWrite culprit]) throw new UsageException(ItemFileException.Describe(culprit.File.Name, culprit.Line, refusal.Message));
+            if (writes is [FileWrite culprit])
+            {
+                throw new UsageException(ItemFileException.Describe(culprit.File.Name, culprit.Line, refusal.Message));
+            }
+
             foreach (FileWrite write in writes) await WriteOrBlameAsync([write]);
         }
     }
 
     private async Task WriteAsync(FileWrite[] writes)
     {
-        Dictionary<string, List<WriteRequest>> pending =
-            writes.GroupBy(write => write.Table.TableName).ToDictionary(table => table.Key, table => table.Select(RequestFor).ToList());
+        Dictionary<string, List<WriteRequest>> pending = writes
+            .GroupBy(write => write.Table.TableName)
+            .ToDictionary(table => table.Key, table => table.Select(RequestFor).ToList());
         for (Backoff backoff = new(Backoff.ThrottleRetries); ; await backoff.WaitAsync(cancellation))
         {
-            pending = (await database.SendAsync(client => client.BatchWriteItemAsync(pending, cancellation), cancellation)).UnprocessedItems;
+            BatchWriteItemResponse response =
+                await database.SendAsync(client => client.BatchWriteItemAsync(pending, cancellation), cancellation);
+            pending = response.UnprocessedItems;
             if (pending is not { Count: > 0 }) return;
-            if (backoff.IsSpent) throw new UsageException("The endpoint keeps leaving items unprocessed. Raise the table's capacity, or lower --parallel.");
+            if (backoff.IsSpent)
+            {
+                throw new UsageException(
+                    "The endpoint keeps leaving items unprocessed. Raise the table's capacity, or lower --parallel.");
+            }
         }
     }
 

@@ -5,7 +5,10 @@ using Stator.Server.Inputs;
 
 namespace Stator.Server.ImportExport;
 
-/// <summary>Writes CSV with a column for every attribute. Those are known only after the last item, so the items wait in a temporary file.</summary>
+/// <summary>
+/// Writes CSV with a column for every attribute. Those are known only after the last item, so the items wait in a
+/// temporary file.
+/// </summary>
 internal sealed class CsvExport : IDisposable
 {
     /// <summary>As many as a spreadsheet has.</summary>
@@ -19,14 +22,19 @@ internal sealed class CsvExport : IDisposable
     public CsvExport(TableKeys table)
     {
         _table = table;
-        _waiting = new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 64 * 1024, FileOptions.DeleteOnClose);
+        _waiting = new FileStream(
+            Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 64 * 1024, FileOptions.DeleteOnClose);
         _lines = new JsonLinesExport(_waiting, isPlain: false);
     }
 
     public void Add(Item item)
     {
         foreach (NamedValue attribute in item.Attributes) _names.Add(attribute.Name);
-        if (_names.Count > MaxColumns) throw new UsageException($"The items have more than {MaxColumns:N0} attribute names. Export them as JSON.");
+        if (_names.Count > MaxColumns)
+        {
+            throw new UsageException($"The items have more than {MaxColumns:N0} attribute names. Export them as JSON.");
+        }
+
         _lines.Add(item);
     }
 
@@ -39,7 +47,8 @@ internal sealed class CsvExport : IDisposable
         foreach (ItemLine line in DynamoJsonLines.Read(waiting))
         {
             cancellation.ThrowIfCancellationRequested();
-            Item item = line.Item ?? throw new UsageException($"The endpoint sent an item that DynamoDB does not allow. {line.Fault}");
+            Item item = line.Item
+                ?? throw new UsageException($"The endpoint sent an item that DynamoDB does not allow. {line.Fault}");
             WriteRow(output, columns.Select(name => CellOf(item[name])));
         }
     }

@@ -17,7 +17,9 @@ internal enum ExportFormat
 internal sealed record ExportSettings(string TableName, string Path, ExportFormat Format, bool IsConsistent, int Parallelism);
 
 /// <summary>Scans a table into a file, with one page of each segment in memory.</summary>
-/// <remarks>The file gets its name only when it is whole, so that a failed export cannot pass for a smaller table.</remarks>
+/// <remarks>
+/// The file gets its name only when it is whole, so that a failed export cannot pass for a smaller table.
+/// </remarks>
 internal sealed class Exporter(RemoteDatabase database, ExportSettings settings, CancellationToken cancellation)
 {
     private readonly ProgressBar _progress = new();
@@ -34,20 +36,30 @@ internal sealed class Exporter(RemoteDatabase database, ExportSettings settings,
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
             string cause = failure is DirectoryNotFoundException ? "Its folder does not exist." : failure.Message;
-            throw new UsageException($"Cannot write to {(settings.Path == InputFiles.StandardStream ? "standard output" : settings.Path)}: {cause}", failure);
+            string destination = settings.Path == InputFiles.StandardStream ? "standard output" : settings.Path;
+            throw new UsageException($"Cannot write to {destination}: {cause}", failure);
         }
+
         return $"Exported {ItemCounts.Text(_progress.Count)} from {settings.TableName}.";
     }
 
-    /// <summary>The console's own stream hides a closed pipe, so <c>stator export | head</c> would scan the whole table.</summary>
-    private static Stream OpenStandardOutput() =>
-        !OperatingSystem.IsWindows() && new FileStream(new SafeFileHandle(1, ownsHandle: false), FileAccess.Write, bufferSize: 0) is { CanSeek: false } pipe
-            ? pipe
-            : Console.OpenStandardOutput();
+    /// <summary>
+    /// The console's own stream hides a closed pipe, so <c>stator export | head</c> would scan the whole table.
+    /// </summary>
+    private static Stream OpenStandardOutput()
+    {
+        if (OperatingSystem.IsWindows()) return Console.OpenStandardOutput();
+        FileStream output = new(new SafeFileHandle(1, ownsHandle: false), FileAccess.Write, bufferSize: 0);
+        return output.CanSeek ? Console.OpenStandardOutput() : output;
+    }
 
     private async Task WriteFileAsync(RemoteTable table)
     {
-        if (Path.Exists(settings.Path)) throw new UsageException($"{settings.Path} already exists. Remove it, or choose another name.");
+        if (Path.Exists(settings.Path))
+        {
+            throw new UsageException($"{settings.Path} already exists. Remove it, or choose another name.");
+        }
+
         Compression compression = Path.GetExtension(settings.Path).ToLowerInvariant() switch
         {
             ".gz" or ".gzip" => Compression.Gzip,
@@ -87,7 +99,10 @@ internal sealed class Exporter(RemoteDatabase database, ExportSettings settings,
     {
         Lock adding = new();
         ParallelOptions options = new() { MaxDegreeOfParallelism = settings.Parallelism, CancellationToken = cancellation };
-        return _progress.ShowDuringAsync("Exported", table.ItemCount, () => Parallel.ForAsync(0, settings.Parallelism, options, async (segment, stopped) =>
+        Task ScanAllAsync() => Parallel.ForAsync(0, settings.Parallelism, options, ScanSegmentAsync);
+        return _progress.ShowDuringAsync("Exported", table.ItemCount, ScanAllAsync);
+
+        async ValueTask ScanSegmentAsync(int segment, CancellationToken stopped)
         {
             ScanRequest request = new(settings.TableName) { ConsistentRead = settings.IsConsistent };
             if (settings.Parallelism > 1) (request.Segment, request.TotalSegments) = (segment, settings.Parallelism);
@@ -100,6 +115,6 @@ internal sealed class Exporter(RemoteDatabase database, ExportSettings settings,
                 request.ExclusiveStartKey = page.LastEvaluatedKey;
             }
             while (request.ExclusiveStartKey is { Count: > 0 });
-        }));
+        }
     }
 }

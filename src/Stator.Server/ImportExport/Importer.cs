@@ -4,10 +4,13 @@ using Stator.Server.Inputs;
 namespace Stator.Server.ImportExport;
 
 /// <param name="TableName">Null if the files name their tables.</param>
-internal sealed record ImportSettings(string? TableName, ReadSettings Reading, bool SkipsBadLines, bool IsDryRun, int Parallelism);
+internal sealed record ImportSettings(
+    string? TableName, ReadSettings Reading, bool SkipsBadLines, bool IsDryRun, int Parallelism);
 
 /// <summary>Loads files into an endpoint's tables.</summary>
-/// <remarks>The files are read twice: first to check them, so that a bad line changes nothing. A pipe can be read only once.</remarks>
+/// <remarks>
+/// The files are read twice: first to check them, so that a bad line changes nothing. A pipe can be read only once.
+/// </remarks>
 internal sealed class Importer(RemoteDatabase database, ImportSettings settings, CancellationToken cancellation)
 {
     private const int MaxFaultsShown = 20;
@@ -34,25 +37,35 @@ internal sealed class Importer(RemoteDatabase database, ImportSettings settings,
             {
                 throw new UsageException($"{_firstFault} Nothing was written. Correct the {BadLines}, or give --skip-bad-lines.");
             }
+
             if (settings.IsDryRun) return $"Would import {Outcome(checking.Count)}";
         }
 
-        Action<string> onFault = !settings.SkipsBadLines ? fault => throw new UsageException(fault) : checksFirst ? _ => { } : CountFault;
+        void OnFault(string fault)
+        {
+            if (!settings.SkipsBadLines) throw new UsageException(fault);
+
+            // If there was a first pass, it has counted the fault.
+            if (!checksFirst) CountFault(fault);
+        }
+
         ProgressBar written = new();
         try
         {
             await written.ShowDuringAsync("Imported", checking.Count, async () =>
             {
                 BatchLoader loader = new(database, settings.Parallelism, written.Advance, cancellation);
-                await foreach (FileWrite write in ReadAsync(files, onFault)) await loader.AddAsync(write);
+                await foreach (FileWrite write in ReadAsync(files, OnFault)) await loader.AddAsync(write);
                 await loader.FlushAsync();
             });
         }
         catch (Exception stopped) when (stopped is UsageException or OperationCanceledException)
         {
             string cause = stopped is UsageException ? stopped.Message : "Interrupted.";
-            throw new UsageException($"{cause} The import stopped after about {ItemCounts.Text(written.Count)}; it is safe to run again.", stopped);
+            throw new UsageException(
+                $"{cause} The import stopped after about {ItemCounts.Text(written.Count)}; it is safe to run again.", stopped);
         }
+
         return $"Imported {Outcome(written.Count)}";
     }
 
@@ -76,25 +89,35 @@ internal sealed class Importer(RemoteDatabase database, ImportSettings settings,
         foreach (InputFile file in files)
         {
             string? firstNamed = null;
-            foreach (FileEntry entry in file.Read(settings.Reading, chosen, () => new($"{file.Name} does not name a table. Give --table.")))
+            UsageException NoTable() => new($"{file.Name} does not name a table. Give --table.");
+            foreach (FileEntry entry in file.Read(settings.Reading, chosen, NoTable))
             {
                 cancellation.ThrowIfCancellationRequested();
-                if (chosen is not null && entry.Table is not null && entry.Table != (firstNamed ??= entry.Table))
+                firstNamed ??= entry.Table;
+                bool namesSecondTable = entry.Table is not null && entry.Table != firstNamed;
+                if (chosen is not null && namesSecondTable)
                 {
-                    throw new UsageException($"{file.Name} has items for several tables. Leave out --table, and each goes to its own.");
+                    throw new UsageException(
+                        $"{file.Name} has items for several tables. Leave out --table, and each goes to its own.");
                 }
+
                 TableKeys? table = chosen ?? (entry.Table is null ? null : await TableAsync(entry.Table));
                 if ((entry.Line.Fault ?? table!.FaultIn(entry)) is { } fault)
                 {
                     onFault(ItemFileException.Describe(file.Name, entry.Line.Number, fault));
                     continue;
                 }
+
                 if (entry.IsDelete) _deletes++;
                 yield return new FileWrite(table!, entry.Line.Item!, entry.IsDelete, file, entry.Line.Number);
             }
         }
     }
 
-    private async ValueTask<TableKeys> TableAsync(string name) =>
-        _tables.TryGetValue(name, out TableKeys? known) ? known : _tables[name] = (await database.DescribeAsync(name, cancellation)).Keys;
+    private async ValueTask<TableKeys> TableAsync(string name)
+    {
+        if (_tables.TryGetValue(name, out TableKeys? known)) return known;
+        RemoteTable table = await database.DescribeAsync(name, cancellation);
+        return _tables[name] = table.Keys;
+    }
 }

@@ -5,7 +5,9 @@ using Stator.Model;
 
 namespace Stator.Server.ImportExport;
 
-/// <summary>Writes a line for each item: as AWS's exports do, or in plain JSON, where a set is an array and binary is Base64.</summary>
+/// <summary>
+/// Writes a line for each item: as AWS's exports do, or in plain JSON, where a set is an array and binary is Base64.
+/// </summary>
 internal sealed class JsonLinesExport(Stream output, bool isPlain)
 {
     private readonly ArrayBufferWriter<byte> _line = new();
@@ -33,6 +35,7 @@ internal sealed class JsonLinesExport(Stream output, bool isPlain)
                 writer.WriteEndObject();
             }
         }
+
         _line.Write("\n"u8);
         output.Write(_line.WrittenSpan);
     }
@@ -48,11 +51,14 @@ internal sealed class JsonLinesExport(Stream output, bool isPlain)
                     writer.WritePropertyName(name);
                     WritePlain(writer, member);
                 }
+
                 writer.WriteEndObject();
                 break;
             case ListValue or SetValue:
                 writer.WriteStartArray();
-                IEnumerable<AttributeValue> elements = value is ListValue list ? list.Elements : ((SetValue)value).Members.As<AttributeValue>();
+                IEnumerable<AttributeValue> elements = value is ListValue list
+                    ? list.Elements
+                    : ((SetValue)value).Members.As<AttributeValue>();
                 foreach (AttributeValue element in elements) WritePlain(writer, element);
                 writer.WriteEndArray();
                 break;

@@ -16,8 +16,12 @@ internal sealed class ProgressBar
     public Task ShowDuringAsync(string activity, long expected, Func<Task> work)
     {
         if (Console.IsErrorRedirected) return work();
-        IAnsiConsole terminal = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes });
-        return terminal.Progress().AutoClear(true).Columns(new ProgressBarColumn(), new TaskDescriptionColumn()).StartAsync(async display =>
+        AnsiConsoleSettings onStandardError =
+            new() { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes };
+        Progress progress = AnsiConsole.Create(onStandardError).Progress()
+            .AutoClear(true)
+            .Columns(new ProgressBarColumn(), new TaskDescriptionColumn());
+        return progress.StartAsync(async display =>
         {
             ProgressTask bar = display.AddTask(activity, maxValue: Math.Max(expected, 1));
             Task working = Task.Run(work);
@@ -26,8 +30,11 @@ internal sealed class ProgressBar
                 long count = Count;
                 bar.IsIndeterminate = count >= expected;
                 bar.Value = bar.IsIndeterminate ? 0 : count;
-                bar.Description = bar.IsIndeterminate ? $"{activity} {ItemCounts.Text(count)}" : $"{activity} {count:N0} of {ItemCounts.Text(expected)}";
+                bar.Description = bar.IsIndeterminate
+                    ? $"{activity} {ItemCounts.Text(count)}"
+                    : $"{activity} {count:N0} of {ItemCounts.Text(expected)}";
             }
+
             await working;
         });
     }

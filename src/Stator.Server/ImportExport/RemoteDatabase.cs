@@ -15,10 +15,13 @@ namespace Stator.Server.ImportExport;
 internal sealed record RemoteTable(TableKeys Keys, long ItemCount);
 
 /// <summary>A DynamoDB endpoint, reached through the AWS SDK.</summary>
-/// <remarks>The SDK's own retries are off: they give up on a throttled table within seconds, and a bulk load must outlast that.</remarks>
+/// <remarks>
+/// The SDK's own retries are off: they give up on a throttled table within seconds, and a bulk load must outlast that.
+/// </remarks>
 internal sealed class RemoteDatabase(Uri endpoint, string region, AWSCredentials credentials) : IDisposable
 {
-    private static readonly string[] ThrottleCodes = ["ProvisionedThroughputExceededException", "ThrottlingException", "RequestLimitExceeded"];
+    private static readonly string[] ThrottleCodes =
+        ["ProvisionedThroughputExceededException", "ThrottlingException", "RequestLimitExceeded"];
 
     private readonly AmazonDynamoDBClient _client = new(credentials, new AmazonDynamoDBConfig
     {
@@ -36,13 +39,19 @@ internal sealed class RemoteDatabase(Uri endpoint, string region, AWSCredentials
 
     public async Task<RemoteTable> DescribeAsync(string name, CancellationToken cancellation)
     {
-        TableDescription table = (await SendAsync(client => client.DescribeTableAsync(name, cancellation), cancellation, name)).Table
+        DescribeTableResponse response =
+            await SendAsync(client => client.DescribeTableAsync(name, cancellation), cancellation, name);
+        TableDescription table = response.Table
             ?? throw new UsageException($"{Address} does not answer as DynamoDB does. Check --endpoint-url.");
         IEnumerable<List<KeySchemaElement>> indexKeys =
-            [.. (table.GlobalSecondaryIndexes ?? []).Select(index => index.KeySchema), .. (table.LocalSecondaryIndexes ?? []).Select(index => index.KeySchema)];
+        [
+            .. (table.GlobalSecondaryIndexes ?? []).Select(index => index.KeySchema),
+            .. (table.LocalSecondaryIndexes ?? []).Select(index => index.KeySchema),
+        ];
         return new RemoteTable(new TableKeys(name, KeyOf(table.KeySchema), indexKeys.Select(KeyOf)), table.ItemCount ?? 0);
 
-        KeyDefinition KeyOf(List<KeySchemaElement> schema) => new(PartOf(schema, KeyType.HASH), PartOf(schema, KeyType.RANGE));
+        KeyDefinition KeyOf(List<KeySchemaElement> schema) =>
+            new(PartOf(schema, KeyType.HASH), PartOf(schema, KeyType.RANGE));
 
         ImmutableArray<KeyAttribute> PartOf(List<KeySchemaElement> schema, KeyType kind) =>
         [
@@ -53,27 +62,32 @@ internal sealed class RemoteDatabase(Uri endpoint, string region, AWSCredentials
         ];
     }
 
-    /// <summary>Repeats the request while it is throttled, and for a while if the endpoint fails. It must be safe to repeat.</summary>
-    /// <exception cref="UsageException">It was refused, or kept failing. The SDK's exception is the inner one.</exception>
-    public async Task<T> SendAsync<T>(Func<IAmazonDynamoDB, Task<T>> send, CancellationToken cancellation, string? tableName = null)
+    /// <summary>
+    /// Repeats the request while it is throttled, and for a while if the endpoint fails. It must be safe to repeat.
+    /// </summary>
+    /// <exception cref="UsageException">
+    /// It was refused, or kept failing. The SDK's exception is the inner one.
+    /// </exception>
+    public async Task<T> SendAsync<T>(
+        Func<IAmazonDynamoDB, Task<T>> send, CancellationToken cancellation, string? tableName = null)
     {
         (Backoff throttles, Backoff failures) = (new(Backoff.ThrottleRetries), new(Backoff.FailureRetries));
         while (true)
         {
             try
             {
-                T answer = await send(_client);
+                T response = await send(_client);
                 _hasAnswered = true;
-                return answer;
+                return response;
             }
-            catch (Exception failure) when (!cancellation.IsCancellationRequested && (failure is AmazonServiceException || IsLostConnection(failure)))
+            catch (Exception failure) when (!cancellation.IsCancellationRequested && IsOfEndpoint(failure))
             {
                 Backoff? backoff = failure switch
                 {
                     AmazonServiceException refusal when ThrottleCodes.Contains(refusal.ErrorCode) => throttles,
                     AmazonServiceException { StatusCode: >= HttpStatusCode.InternalServerError } => failures,
                     AmazonServiceException { StatusCode: >= HttpStatusCode.MultipleChoices } => null,
-                    // Before the first answer, the likely cause is a wrong address, and waiting would not help.
+                    // Before the first response, the likely cause is a wrong address, and waiting would not help.
                     _ => _hasAnswered ? failures : null,
                 };
                 if (backoff is not { IsSpent: false }) throw new UsageException(Describe(failure, tableName), failure);
@@ -84,14 +98,18 @@ internal sealed class RemoteDatabase(Uri endpoint, string region, AWSCredentials
 
     public void Dispose() => _client.Dispose();
 
+    private static bool IsOfEndpoint(Exception failure) => failure is AmazonServiceException || IsLostConnection(failure);
+
     private static bool IsLostConnection(Exception failure) =>
         failure is AmazonClientException or HttpRequestException or IOException or TimeoutException or OperationCanceledException
             or SocketException;
 
     private string Describe(Exception failure, string? tableName) => FileErrors.Printable(failure switch
     {
-        ResourceNotFoundException when tableName is not null => $"{Address} has no table {tableName} in {region}. Create it, or give --region.",
-        AmazonServiceException { StatusCode: > 0 } refusal => $"{Address} answered {refusal.ErrorCode ?? $"{(int)refusal.StatusCode}"}: {refusal.Message}",
+        ResourceNotFoundException when tableName is not null =>
+            $"{Address} has no table {tableName} in {region}. Create it, or give --region.",
+        AmazonServiceException { StatusCode: > 0 } refusal =>
+            $"{Address} answered {refusal.ErrorCode ?? $"{(int)refusal.StatusCode}"}: {refusal.Message}",
         AmazonClientException => $"Cannot send a request to {Address}: {failure.Message}",
         _ => $"Cannot reach {Address} ({failure.GetBaseException().Message}). Start the server, or give --endpoint-url.",
     });

@@ -24,8 +24,10 @@ internal static class SdkValues
         BoolValue truth => new SdkValue { BOOL = truth.Value },
         MapValue map => new SdkValue { M = map.Members.ToSdk() },
         ListValue list => new SdkValue { L = [.. list.Elements.Select(ToSdk)] },
-        SetValue { Type: AttributeType.SS } set => new SdkValue { SS = [.. set.Members.Select(member => member.ToString())] },
-        SetValue { Type: AttributeType.NS } set => new SdkValue { NS = [.. set.Members.Select(member => member.ToString())] },
+        SetValue { Type: AttributeType.SS } set =>
+            new SdkValue { SS = [.. set.Members.Select(member => member.ToString())] },
+        SetValue { Type: AttributeType.NS } set =>
+            new SdkValue { NS = [.. set.Members.Select(member => member.ToString())] },
         SetValue set => new SdkValue { BS = [.. set.Members.Cast<BinaryValue>().Select(StreamOf)] },
         _ => new SdkValue { NULL = true },
     };

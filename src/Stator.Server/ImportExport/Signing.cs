@@ -6,8 +6,12 @@ using Stator.Model;
 
 namespace Stator.Server.ImportExport;
 
-/// <summary>Chooses the region and credentials for an endpoint, in the AWS CLI's order, so that both see the same tables.</summary>
-/// <remarks>Only for an endpoint of AWS does it go on to the role of the machine or container. Any other gets a placeholder key.</remarks>
+/// <summary>
+/// Chooses the region and credentials for an endpoint, in the AWS CLI's order, so that both see the same tables.
+/// </summary>
+/// <remarks>
+/// Only for an endpoint of AWS does it go on to the role of the machine or container. Any other gets a placeholder key.
+/// </remarks>
 internal static class Signing
 {
     private static readonly string[] AwsDomains = [".amazonaws.com", ".amazonaws.com.cn", ".api.aws"];
@@ -23,15 +27,33 @@ internal static class Signing
             {
                 throw new UsageException($"There is no AWS profile named {profileName}.");
             }
+
             bool isAws = AwsDomains.Any(domain => endpoint.Host.EndsWith(domain, StringComparison.OrdinalIgnoreCase));
             region ??= (isAws ? Array.Find(endpoint.Host.Split('.'), label => Regions.IsRegion(label)) : null)
-                ?? Variable("AWS_REGION") ?? Variable("AWS_DEFAULT_REGION") ?? profile?.Region?.SystemName ?? Regions.Default;
+                ?? Variable("AWS_REGION")
+                ?? Variable("AWS_DEFAULT_REGION")
+                ?? profile?.Region?.SystemName
+                ?? Regions.Default;
 
-            AWSCredentials credentials =
-                profileOption is null && Variable("AWS_ACCESS_KEY_ID") is not null ? new EnvironmentVariablesAWSCredentials()
-                : profile is not null && AWSCredentialsFactory.TryGetAWSCredentials(profile, profiles, out AWSCredentials? stored) ? stored
-                : isAws ? DefaultAWSCredentialsIdentityResolver.GetCredentials()
-                : new BasicAWSCredentials("stator", "stator");
+            AWSCredentials ChooseCredentials()
+            {
+                if (profileOption is null && Variable("AWS_ACCESS_KEY_ID") is not null)
+                {
+                    return new EnvironmentVariablesAWSCredentials();
+                }
+
+                if (profile is not null
+                    && AWSCredentialsFactory.TryGetAWSCredentials(profile, profiles, out AWSCredentials? stored))
+                {
+                    return stored;
+                }
+
+                return isAws
+                    ? DefaultAWSCredentialsIdentityResolver.GetCredentials()
+                    : new BasicAWSCredentials("stator", "stator");
+            }
+
+            AWSCredentials credentials = ChooseCredentials();
 
             // Fetching them now tells a fault in the credentials from one of the endpoint.
             credentials.GetCredentials();
@@ -45,5 +67,6 @@ internal static class Signing
         }
     }
 
-    private static string? Variable(string name) => Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
+    private static string? Variable(string name) =>
+        Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
 }

@@ -3,7 +3,10 @@ using Stator.ItemFiles;
 
 namespace Stator.Server.Inputs;
 
-/// <summary>Finds a CSV file's header and delimiter without guessing: they are the line and the character that name the table's key.</summary>
+/// <summary>
+/// Finds a CSV file's header and delimiter without guessing: they are the line and the character that name the table's
+/// key.
+/// </summary>
 internal static class CsvLayout
 {
     /// <summary>Titles, notes and Excel's <c>sep=;</c> may come before the header.</summary>
@@ -15,7 +18,11 @@ internal static class CsvLayout
     public static CsvOptions Find(TextWindow text, ReadSettings settings, TableKeys table)
     {
         CsvOptions options = new() { Types = settings.TypesFor(table), HasDecimalComma = settings.HasDecimalComma };
-        if (settings.Header is { } given) return Checked(options with { Header = given, Delimiter = settings.Delimiter ?? ',' }, given, settings, null);
+        if (settings.Header is { } given)
+        {
+            RequireTypedColumns(given, settings, line: null);
+            return options with { Header = given, Delimiter = settings.Delimiter ?? ',' };
+        }
 
         string? firstLine = null;
         for (; text.Line <= MaxLinesBeforeHeader && text.HasMore() && text.PeekLine() is { } line; text.TakeLine())
@@ -28,18 +35,28 @@ internal static class CsvLayout
                 .FirstOrDefault();
             if (columns is not null)
             {
-                bool skipsSpaces = columns.Count > 1 && line.Span.Count([(byte)delimiter, (byte)' ']) == line.Span.Count((byte)delimiter);
-                return Checked(options with { Delimiter = delimiter, SkipsSpaces = skipsSpaces }, columns, settings, text.Line);
+                RequireTypedColumns(columns, settings, text.Line);
+                int delimiters = line.Span.Count((byte)delimiter);
+                int delimitersWithSpace = line.Span.Count([(byte)delimiter, (byte)' ']);
+                bool skipsSpaces = columns.Count > 1 && delimitersWithSpace == delimiters;
+                return options with { Delimiter = delimiter, SkipsSpaces = skipsSpaces };
             }
+
             SavedText.RequireUtf8(line.Span, text.Line);
             if (line.Span.ContainsAnyExcept(" \t"u8)) firstLine ??= Encoding.UTF8.GetString(line.Span);
         }
-        return firstLine is null && !text.HasMore() ? options : throw new ItemFileException(FileErrors.NoHeader(table.Names, firstLine ?? ""));
+
+        bool isBlankFile = firstLine is null && !text.HasMore();
+        if (isBlankFile) return options;
+        throw new ItemFileException(FileErrors.NoHeader(table.Names, firstLine ?? ""));
     }
 
     private static List<string>? ColumnsOf(TextWindow text, char delimiter) =>
         CsvRow.Peek(text, (byte)delimiter)?.ConvertAll(name => name.Trim());
 
-    private static CsvOptions Checked(CsvOptions options, IReadOnlyList<string> columns, ReadSettings settings, long? line) =>
-        settings.Types.Keys.Except(columns).FirstOrDefault() is { } absent ? throw new ItemFileException(FileErrors.NoSuchColumn(absent), line) : options;
+    private static void RequireTypedColumns(IReadOnlyList<string> columns, ReadSettings settings, long? line)
+    {
+        string? absent = settings.Types.Keys.Except(columns).FirstOrDefault();
+        if (absent is not null) throw new ItemFileException(FileErrors.NoSuchColumn(absent), line);
+    }
 }

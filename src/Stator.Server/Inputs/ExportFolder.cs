@@ -28,20 +28,26 @@ internal static class ExportFolder
         return InputFile.Naming(manifest.Name, () =>
         {
             List<InputFile> files = [];
-            for (JsonCursor cursor = new(text); cursor.Peek() is not null;) files.Add(cursor.Take(entry => FileOf(entry, folder)));
+            JsonCursor cursor = new(text);
+            while (cursor.Peek() is not null) files.Add(cursor.Take(entry => FileOf(entry, folder)));
             return files;
         });
     }
 
     private static InputFile FileOf(JsonElement entry, string folder)
     {
-        string key = entry.Member("dataFileS3Key", JsonValueKind.String)?.GetString() ?? throw new ItemFileException("The entry has no dataFileS3Key.");
-        long? count = entry.Member("itemCount", JsonValueKind.Number) is { } number && number.TryGetInt64(out long whole) ? whole : null;
+        string key = entry.Member("dataFileS3Key", JsonValueKind.String)?.GetString()
+            ?? throw new ItemFileException("The entry has no dataFileS3Key.");
+        JsonElement? itemCount = entry.Member("itemCount", JsonValueKind.Number);
+        long? count = itemCount is { } number && number.TryGetInt64(out long whole) ? whole : null;
 
-        // Only the key's last part is used: the copy may have been moved, and a manifest must not lead to other folders.
+        // Only the key's last part is used: the copy may have been moved, and a manifest must not lead to other
+        // folders.
         string name = Path.GetFileName(key);
         string[] places = [Path.Combine(folder, DataFolder, name), Path.Combine(folder, "..", DataFolder, name)];
-        string path = Array.Find(places, File.Exists) ?? throw new ItemFileException($"The export is not complete: {places[0]} is missing.");
-        return new InputFile(path) { Manifest = new ManifestEntry(folder, count, entry.Member("md5Checksum", JsonValueKind.String)?.GetString()) };
+        string path = Array.Find(places, File.Exists)
+            ?? throw new ItemFileException($"The export is not complete: {places[0]} is missing.");
+        string? checksum = entry.Member("md5Checksum", JsonValueKind.String)?.GetString();
+        return new InputFile(path) { Manifest = new ManifestEntry(folder, count, checksum) };
     }
 }

@@ -3,7 +3,9 @@ using Stator.ItemFiles;
 
 namespace Stator.Server.Inputs;
 
-/// <summary>A file of items, or a pipe. Its format is told from its name if that has a known extension, and else from its text.</summary>
+/// <summary>
+/// A file of items, or a pipe. Its format is told from its name if that has a known extension, and else from its text.
+/// </summary>
 /// <remarks>Every failure to read becomes a <see cref="UsageException"/> that names the file.</remarks>
 internal sealed class InputFile(string path, Stream? pipe = null)
 {
@@ -41,12 +43,15 @@ internal sealed class InputFile(string path, Stream? pipe = null)
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
-            string cause = failure is FileNotFoundException or DirectoryNotFoundException ? "There is no such file or folder." : failure.Message;
+            string cause = failure is FileNotFoundException or DirectoryNotFoundException
+                ? "There is no such file or folder."
+                : failure.Message;
             throw new UsageException($"{path}: {cause}", failure);
         }
     }
 
-    public TextWindow OpenText(ReadSettings settings) => Naming(path, () => SavedText.Open(pipe ?? File.OpenRead(path), settings.Encoding));
+    public TextWindow OpenText(ReadSettings settings) =>
+        Naming(path, () => SavedText.Open(pipe ?? File.OpenRead(path), settings.Encoding));
 
     /// <param name="table">For the entries that do not name their table.</param>
     /// <param name="noTable">The error for such an entry when there is no table.</param>
@@ -56,6 +61,7 @@ internal sealed class InputFile(string path, Stream? pipe = null)
         {
             throw new UsageException($"{path}: The file's checksum is not the one in the export's manifest. Download it again.");
         }
+
         using TextWindow text = OpenText(settings);
         using IEnumerator<FileEntry> entries = Naming(path, () => Entries(text, settings, table, noTable).GetEnumerator());
         Func<bool> moveNext = entries.MoveNext;

@@ -8,7 +8,10 @@ internal static class InputFiles
     /// <summary>Also ends a loop of symbolic links.</summary>
     private const int MaxFolderDepth = 16;
 
-    /// <summary>The file itself, or a folder's wanted files at any depth in order of name. An export stands for the files that it lists.</summary>
+    /// <summary>
+    /// The file itself, or a folder's wanted files at any depth in order of name. An export stands for the files that
+    /// it lists.
+    /// </summary>
     /// <exception cref="UsageException">The path cannot be read.</exception>
     public static List<InputFile> At(string path, Predicate<InputFile> isWanted) => InputFile.Naming(path, List<InputFile> () =>
     {
@@ -26,15 +29,30 @@ internal static class InputFiles
 
     private static IEnumerable<InputFile> InFolder(string folder, Predicate<InputFile> isWanted, int depth)
     {
-        if (depth > MaxFolderDepth) throw new UsageException($"{folder}: Folders are nested more than {MaxFolderDepth} deep.");
+        if (depth > MaxFolderDepth)
+        {
+            throw new UsageException($"{folder}: Folders are nested more than {MaxFolderDepth} deep.");
+        }
+
         if (ExportFolder.IsExport(folder)) return ExportFolder.FilesIn(folder);
 
         // Hidden entries include the links through which Kubernetes mounts a second copy of each file.
-        string[] entries = [.. Directory.EnumerateFileSystemEntries(folder).Where(entry => !Path.GetFileName(entry).StartsWith('.'))];
+        static bool IsVisible(string entry) => !Path.GetFileName(entry).StartsWith('.');
+        string[] entries = [.. Directory.EnumerateFileSystemEntries(folder).Where(IsVisible)];
         bool hasExports = entries.Any(ExportFolder.IsExport);
-        return entries.Order(StringComparer.Ordinal).SelectMany(entry =>
-            !Directory.Exists(entry) ? new List<InputFile> { new(entry) }.FindAll(isWanted)
-            : hasExports && Path.GetFileName(entry) == ExportFolder.DataFolder ? []
-            : InFolder(entry, isWanted, depth + 1));
+        return entries.Order(StringComparer.Ordinal).SelectMany(FilesAt);
+
+        IEnumerable<InputFile> FilesAt(string entry)
+        {
+            if (!Directory.Exists(entry))
+            {
+                InputFile file = new(entry);
+                return isWanted(file) ? [file] : [];
+            }
+
+            // The exports' manifests list the files in it.
+            bool isExportData = hasExports && Path.GetFileName(entry) == ExportFolder.DataFolder;
+            return isExportData ? [] : InFolder(entry, isWanted, depth + 1);
+        }
     }
 }

@@ -4,7 +4,9 @@ using Stator.Model;
 
 namespace Stator.Server.Inputs;
 
-/// <summary>Steps through the outer arrays and objects of JSON of any size, so that only one inner value is in memory at a time.</summary>
+/// <summary>
+/// Steps through the outer arrays and objects of JSON of any size, so that only one inner value is in memory at a time.
+/// </summary>
 /// <remarks>The methods throw <see cref="ItemFileException"/> with a line.</remarks>
 internal sealed class JsonCursor(TextWindow text)
 {
@@ -16,7 +18,7 @@ internal sealed class JsonCursor(TextWindow text)
 
     public TextWindow Text => text;
 
-    /// <summary>Passes white space, and gives the byte that follows. Null at the end.</summary>
+    /// <summary>Skips white space, and gives the byte that follows. Null at the end.</summary>
     public char? Peek()
     {
         while (text.HasMore())
@@ -25,10 +27,11 @@ internal sealed class JsonCursor(TextWindow text)
             if (spaces == 0) return (char)text.Unread.Span[0];
             text.Pass(spaces < 0 ? text.Unread.Length : spaces);
         }
+
         return null;
     }
 
-    /// <summary>Looks at the next value without passing it, through as large a window as that takes.</summary>
+    /// <summary>Looks at the next value without consuming it, through as large a window as that takes.</summary>
     /// <exception cref="JsonException">The value is malformed.</exception>
     public T? Inspect<T>(Inspection<T> inspect)
         where T : struct
@@ -41,13 +44,16 @@ internal sealed class JsonCursor(TextWindow text)
         }
     }
 
-    /// <summary>The text of the next value, without passing it. Null if it is larger than the window can be.</summary>
+    /// <summary>
+    /// The text of the next value, without consuming it. Null if it is larger than the window can be.
+    /// </summary>
     public ReadOnlyMemory<byte>? TryPeekValue()
     {
         if (Peek() is null) throw new ItemFileException(FileErrors.JsonExpected("a value"), text.Line);
         try
         {
-            int? length = Inspect<int>(static (ref reader, _) => reader.Read() && reader.TrySkip() ? (int)reader.BytesConsumed : null);
+            int? length = Inspect<int>(
+                static (ref reader, _) => reader.Read() && reader.TrySkip() ? (int)reader.BytesConsumed : null);
             if (length is null) return null;
             return text.Unread[..length.Value];
         }
@@ -78,15 +84,18 @@ internal sealed class JsonCursor(TextWindow text)
         }
     }
 
-    /// <summary>Stops before each element of an array, with its line. The caller must pass the element.</summary>
+    /// <summary>Stops before each element of an array, with its line. The caller must consume the element.</summary>
     public IEnumerable<long> Elements() => Parts('[', ']');
 
-    /// <summary>Stops before the value of each member of an object, with its name. The caller must pass the value.</summary>
+    /// <summary>
+    /// Stops before the value of each member of an object, with its name. The caller must consume the value.
+    /// </summary>
     public IEnumerable<string> Members()
     {
         foreach (long line in Parts('{', '}'))
         {
-            string name = Peek() == '"' ? Take(json => json.GetString()!) : throw new ItemFileException(FileErrors.JsonExpected("a name"), line);
+            if (Peek() != '"') throw new ItemFileException(FileErrors.JsonExpected("a name"), line);
+            string name = Take(json => json.GetString()!);
             Expect(':', "a colon");
             yield return name;
         }
@@ -101,6 +110,7 @@ internal sealed class JsonCursor(TextWindow text)
             Peek();
             yield return text.Line;
         }
+
         text.Pass(1);
     }
 
@@ -109,13 +119,4 @@ internal sealed class JsonCursor(TextWindow text)
         if (Peek() != wanted) throw new ItemFileException(FileErrors.JsonExpected(description), text.Line);
         text.Pass(1);
     }
-}
-
-internal static class JsonMembers
-{
-    /// <summary>The member, if this is an object that has it with that kind of value.</summary>
-    public static JsonElement? Member(this JsonElement json, string name, JsonValueKind? kind = null) =>
-        json.ValueKind == JsonValueKind.Object && json.TryGetProperty(name, out JsonElement member) && member.ValueKind == (kind ?? member.ValueKind)
-            ? member
-            : null;
 }

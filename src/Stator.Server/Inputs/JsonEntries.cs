@@ -4,10 +4,13 @@ using Stator.Model;
 
 namespace Stator.Server.Inputs;
 
-/// <summary>Reads a file of JSON values: records, arrays of them, answers of Scan or Query, and requests for BatchWriteItem.</summary>
+/// <summary>
+/// Reads a file of JSON values: records, arrays of them, responses of Scan or Query, and requests for BatchWriteItem.
+/// </summary>
 /// <remarks>
-/// The table's key settles what could be ambiguous. An object that has the partition key is an item, whatever else it has. And as a
-/// key is never a map, an item whose key is an object is in DynamoDB JSON, and any other is in plain JSON.
+/// The table's key settles what could be ambiguous. An object that has the partition key is an item, whatever else it
+/// has. And as a key is never a map, an item whose key is an object is in DynamoDB JSON, and any other is in plain
+/// JSON.
 /// </remarks>
 internal sealed class JsonEntries(JsonCursor cursor, ReadSettings settings, TableKeys? table, Func<UsageException> noTable)
 {
@@ -22,7 +25,8 @@ internal sealed class JsonEntries(JsonCursor cursor, ReadSettings settings, Tabl
     }
 
     /// <summary>Whether the value at the cursor is a request for BatchWriteItem.</summary>
-    public static bool IsBatch(JsonCursor cursor) => ShapeAt(cursor, partitionKey: null) is Shape.Batch or Shape.WholeBatchRequest;
+    public static bool IsBatch(JsonCursor cursor) =>
+        ShapeAt(cursor, partitionKey: null) is Shape.Batch or Shape.WholeBatchRequest;
 
     public IEnumerable<FileEntry> Read()
     {
@@ -39,9 +43,12 @@ internal sealed class JsonEntries(JsonCursor cursor, ReadSettings settings, Tabl
         }
     }
 
-    private static bool StartsWithWriteRequest(Utf8JsonReader array) =>
-        array.Read() && array.TokenType == JsonTokenType.StartObject && array.Read() && array.TokenType == JsonTokenType.PropertyName
-        && (array.ValueTextEquals("PutRequest"u8) || array.ValueTextEquals("DeleteRequest"u8));
+    private static bool StartsWithWriteRequest(Utf8JsonReader array)
+    {
+        if (!array.Read() || array.TokenType != JsonTokenType.StartObject) return false;
+        if (!array.Read() || array.TokenType != JsonTokenType.PropertyName) return false;
+        return array.ValueTextEquals("PutRequest"u8) || array.ValueTextEquals("DeleteRequest"u8);
+    }
 
     private static Shape? ShapeAt(JsonCursor cursor, string? partitionKey) =>
         cursor.Inspect<Shape>((ref reader, isLastTry) => ShapeOf(ref reader, isLastTry, partitionKey));
@@ -56,7 +63,8 @@ internal sealed class JsonEntries(JsonCursor cursor, ReadSettings settings, Tabl
             {
                 if (reader.TokenType == JsonTokenType.EndObject) return shape;
                 bool isKey = partitionKey is not null && reader.ValueTextEquals(partitionKey);
-                (bool isItems, bool isRequestItems) = (reader.ValueTextEquals("Items"u8), reader.ValueTextEquals("RequestItems"u8));
+                bool isItems = reader.ValueTextEquals("Items"u8);
+                bool isRequestItems = reader.ValueTextEquals("RequestItems"u8);
                 if (!reader.Read()) break;
 
                 bool isArray = reader.TokenType == JsonTokenType.StartArray;
@@ -66,6 +74,7 @@ internal sealed class JsonEntries(JsonCursor cursor, ReadSettings settings, Tabl
                 else if (isRequestItems && reader.TokenType == JsonTokenType.StartObject) shape = Shape.WholeBatchRequest;
                 if (!reader.TrySkip()) break;
             }
+
             return isLastTry ? shape : null;
         }
         catch (Exception malformed) when (malformed is JsonException or InvalidOperationException)
@@ -77,7 +86,8 @@ internal sealed class JsonEntries(JsonCursor cursor, ReadSettings settings, Tabl
 
     private IEnumerable<FileEntry> Batch() => cursor.Members().SelectMany(Array);
 
-    private IEnumerable<FileEntry> Array(string? tableName) => cursor.Elements().Select(line => Record(line, cursor.TakeValue(), tableName));
+    private IEnumerable<FileEntry> Array(string? tableName) =>
+        cursor.Elements().Select(line => Record(line, cursor.TakeValue(), tableName));
 
     private IEnumerable<FileEntry> Within(string member, Func<IEnumerable<FileEntry>> read)
     {
@@ -88,7 +98,10 @@ internal sealed class JsonEntries(JsonCursor cursor, ReadSettings settings, Tabl
         }
     }
 
-    /// <summary>In JSON Lines, malformed text costs only its line. In a document that spans lines, nothing after it can be trusted.</summary>
+    /// <summary>
+    /// In JSON Lines, malformed text costs only its line. In a document that spans lines, nothing after it can be
+    /// trusted.
+    /// </summary>
     private FileEntry OuterRecord()
     {
         long line = cursor.Text.Line;
@@ -109,8 +122,16 @@ internal sealed class JsonEntries(JsonCursor cursor, ReadSettings settings, Tabl
         bool isDelete = false;
         ItemLine read = ItemLine.Of(line, () => JsonRecord.Read(text, json =>
         {
-            (JsonElement item, isDelete) = Unwrapped(json, tableName is null ? (table ?? throw noTable()).PartitionKey : null);
-            return tableName is not null || item.Member(table!.PartitionKey, JsonValueKind.Object) is not null ? Typed(item) : Plain(item);
+            if (tableName is not null)
+            {
+                (JsonElement requested, isDelete) = Unwrapped(json, partitionKey: null);
+                return Typed(requested);
+            }
+
+            string partitionKey = (table ?? throw noTable()).PartitionKey;
+            (JsonElement item, isDelete) = Unwrapped(json, partitionKey);
+            bool hasTypedKey = item.Member(partitionKey, JsonValueKind.Object) is not null;
+            return hasTypedKey ? Typed(item) : Plain(item);
         }));
         return new FileEntry(read, tableName, isDelete);
     }
@@ -121,10 +142,15 @@ internal sealed class JsonEntries(JsonCursor cursor, ReadSettings settings, Tabl
         if (json.ValueKind != JsonValueKind.Object) throw new ItemFileException(FileErrors.NotAnObject);
 
         // A key can have the name of a wrapper, as in {"Item":{"Item":{"S":"a"}}}.
-        if (partitionKey is not null && json.Member(partitionKey) is { } key && key.Member(partitionKey) is null) return (json, false);
+        bool isBareItem = partitionKey is not null && json.Member(partitionKey) is { } key && key.Member(partitionKey) is null;
+        if (isBareItem) return (json, false);
         if (json.Member("PutRequest")?.Member("Item") is { } put) return (put, false);
         if (json.Member("DeleteRequest")?.Member("Key") is { } deleted) return (deleted, true);
-        if (json.Member("Keys") is { } keys && json.Member("Metadata") is not null) return json.Member("NewImage") is { } image ? (image, false) : (keys, true);
+        if (json.Member("Keys") is { } keys && json.Member("Metadata") is not null)
+        {
+            return json.Member("NewImage") is { } image ? (image, false) : (keys, true);
+        }
+
         return (json.Member("Item", JsonValueKind.Object) ?? json, false);
     }
 
@@ -133,12 +159,18 @@ internal sealed class JsonEntries(JsonCursor cursor, ReadSettings settings, Tabl
         Item item = JsonRecord.TypedItem(json);
         foreach ((string name, AttributeType type) in settings.Types)
         {
-            if (item[name] is { } value and not NullValue && value.Type != type) throw new ItemFileException(FileErrors.HasOwnType(name, value.Type));
+            AttributeValue? value = item[name];
+            if (value is null or NullValue) continue;
+            if (value.Type != type) throw new ItemFileException(FileErrors.HasOwnType(name, value.Type));
         }
+
         return item;
     }
 
-    private Item Plain(JsonElement json) => json.ValueKind == JsonValueKind.Object
-        ? PlainValues.Members(json, (name, value) => PlainValues.FromJson(name, value, _types.TryGetValue(name, out AttributeType type) ? type : null))
-        : throw new ItemFileException(FileErrors.NotAnObject);
+    private Item Plain(JsonElement json)
+    {
+        if (json.ValueKind != JsonValueKind.Object) throw new ItemFileException(FileErrors.NotAnObject);
+        AttributeType? TypeOf(string name) => _types.TryGetValue(name, out AttributeType type) ? type : null;
+        return PlainValues.Members(json, (name, value) => PlainValues.FromJson(name, value, TypeOf(name)));
+    }
 }

@@ -29,6 +29,7 @@ internal sealed record ReadSettings
                 throw new UsageException($"{name} is a key of type {type} in {table.TableName}. Leave it out of --type.");
             }
         }
+
         return types;
     }
 }

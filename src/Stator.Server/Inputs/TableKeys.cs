@@ -18,7 +18,8 @@ internal sealed class TableKeys(string tableName, KeyDefinition key, IEnumerable
 
     public IEnumerable<KeyAttribute> TypedAttributes => _layouts.SelectMany(layout => layout.Attributes).Distinct();
 
-    public static TableKeys Of(TableDefinition table) => new(table.Name, table.Key, table.Indexes.Select(index => index.Key));
+    public static TableKeys Of(TableDefinition table) =>
+        new(table.Name, table.Key, table.Indexes.Select(index => index.Key));
 
     /// <summary>Why the table would refuse the entry, or null if it would not.</summary>
     public string? FaultIn(FileEntry entry)
@@ -30,6 +31,7 @@ internal sealed class TableKeys(string tableName, KeyDefinition key, IEnumerable
         {
             if (layout.FindFault(item) is { } fault) return FileErrors.BadKey(fault);
         }
+
         return item.Size > Limits.MaxItemBytes ? FileErrors.ItemTooLarge : null;
     }
 }

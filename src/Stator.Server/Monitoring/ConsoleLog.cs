@@ -17,8 +17,10 @@ internal static class ConsoleLog
             // A log that nobody reads must not stop a socket thread. The library reports how many lines it dropped.
             console.QueueFullMode = ConsoleLoggerQueueFullMode.DropWrite;
         });
-        OptionsMonitor<ConsoleLoggerOptions> options = new(new OptionsFactory<ConsoleLoggerOptions>([setup], []), [], new OptionsCache<ConsoleLoggerOptions>());
-        LoggerFactory logs = new([], new LoggerFilterOptions { MinLevel = LogLevel.Information }.AddFilter("Microsoft", LogLevel.Warning));
+        OptionsFactory<ConsoleLoggerOptions> factory = new([setup], []);
+        OptionsMonitor<ConsoleLoggerOptions> options = new(factory, [], new OptionsCache<ConsoleLoggerOptions>());
+        LoggerFilterOptions filter = new() { MinLevel = LogLevel.Information };
+        LoggerFactory logs = new([], filter.AddFilter("Microsoft", LogLevel.Warning));
         logs.AddProvider(new ConsoleLoggerProvider(options, [new LogFormatter(format, time)]));
         return logs;
     }

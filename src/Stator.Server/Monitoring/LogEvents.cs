@@ -2,12 +2,23 @@ using Microsoft.Extensions.Logging;
 
 namespace Stator.Server.Monitoring;
 
-/// <summary>What the HTTP host logs. No event takes a secret, a signature or a query string, which may hold one.</summary>
+/// <summary>
+/// What the HTTP host logs. No event takes a secret, a signature or a query string, which may hold one.
+/// </summary>
 internal static partial class LogEvents
 {
-    [LoggerMessage(LogLevel.Information, "{Operation} in {Region} from {Client} answered {Status} {Outcome} in {Milliseconds} ms: {Body}")]
+    [LoggerMessage(
+        LogLevel.Information,
+        "{Operation} in {Region} from {Client} answered {Status} {Outcome} in {Milliseconds} ms: {Body}")]
     public static partial void RequestAnswered(
-        this ILogger logger, string operation, string? region, string client, int status, string outcome, double milliseconds, string body);
+        this ILogger logger,
+        string operation,
+        string? region,
+        string client,
+        int status,
+        string outcome,
+        double milliseconds,
+        string body);
 
     [LoggerMessage(LogLevel.Warning, "The store did not answer a probe: {Cause}")]
     public static partial void ProbeFailed(this ILogger logger, string cause);
@@ -21,6 +32,8 @@ internal static partial class LogEvents
     [LoggerMessage(LogLevel.Error, "The access keys stay as they were. {Cause}")]
     public static partial void CredentialsKept(this ILogger logger, string cause);
 
-    [LoggerMessage(LogLevel.Warning, "Requests are not authenticated: whoever can reach port {Port} can read and change all data")]
+    [LoggerMessage(
+        LogLevel.Warning,
+        "Requests are not authenticated: whoever can reach port {Port} can read and change all data")]
     public static partial void OpenToNetwork(this ILogger logger, int port);
 }

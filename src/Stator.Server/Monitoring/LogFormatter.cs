@@ -16,7 +16,10 @@ internal enum LogFormat
     Json,
 }
 
-/// <summary>Writes each event as exactly one line, with the id of the request that caused it. No text of a client's can forge a line.</summary>
+/// <summary>
+/// Writes each event as exactly one line, with the id of the request that caused it. No text of a client's can forge a
+/// line.
+/// </summary>
 internal sealed class LogFormatter(LogFormat format, TimeProvider time) : ConsoleFormatter(FormatterName)
 {
     public const string FormatterName = "stator";
@@ -31,7 +34,8 @@ internal sealed class LogFormatter(LogFormat format, TimeProvider time) : Consol
             logEntry.LogLevel == LogLevel.Information ? "info" : logEntry.LogLevel.ToString().ToLowerInvariant(),
             logEntry.Formatter(logEntry.State, logEntry.Exception),
             logEntry.Exception?.ToString());
-        if (format == LogFormat.Json) textWriter.Write(AsJson(line, logEntry.EventId.Name, logEntry.State as IEnumerable<KeyValuePair<string, object?>>));
+        var fields = logEntry.State as IEnumerable<KeyValuePair<string, object?>>;
+        if (format == LogFormat.Json) textWriter.Write(AsJson(line, logEntry.EventId.Name, fields));
         else WriteText(line, textWriter);
         textWriter.Write('\n');
     }
@@ -64,9 +68,11 @@ internal sealed class LogFormatter(LogFormat format, TimeProvider time) : Consol
             {
                 if (name != TemplateField) WriteField(json, JsonNamingPolicy.CamelCase.ConvertName(name), value);
             }
+
             json.WriteEndObject();
             json.WriteEndObject();
         }
+
         return Encoding.UTF8.GetString(bytes.WrittenSpan);
     }
 

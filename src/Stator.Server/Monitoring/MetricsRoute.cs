@@ -16,14 +16,18 @@ internal sealed class MetricsRoute(Database database, RequestMetrics requests, R
         // The rest of the page matters most when the store is down, so that is a figure and not a failure.
         List<JobMetrics>? jobs = await _jobs.AskAsync();
         PrometheusText page = new();
-        page.Family("stator_store_up", "gauge", "1 if the store answered for this page, else 0.").Sample(jobs is null ? 0 : 1);
+        page.Family("stator_store_up", "gauge", "1 if the store answered for this page, else 0.")
+            .Sample(jobs is null ? 0 : 1);
         JobMetrics.Write(page, jobs ?? []);
         database.Health.WriteMetrics(page);
         requests.WriteTo(page);
-        page.Family("stator_request_memory_bytes", "gauge", "Memory reserved for bodies and answers in transit.").Sample(memory.ReservedBytes);
+        page.Family("stator_request_memory_bytes", "gauge", "Memory reserved for bodies and answers in transit.")
+            .Sample(memory.ReservedBytes);
         page.Family("process_resident_memory_bytes", "gauge", "Resident memory.").Sample(Environment.WorkingSet);
-        page.Family("process_cpu_seconds_total", "counter", "User and system CPU time.").Sample(Environment.CpuUsage.TotalTime.TotalSeconds);
-        page.Family("process_start_time_seconds", "gauge", "When the server started, since the Unix epoch.").Sample(_startTime.ToUnixTimeSeconds());
+        page.Family("process_cpu_seconds_total", "counter", "User and system CPU time.")
+            .Sample(Environment.CpuUsage.TotalTime.TotalSeconds);
+        page.Family("process_start_time_seconds", "gauge", "When the server started, since the Unix epoch.")
+            .Sample(_startTime.ToUnixTimeSeconds());
         await context.Response.SendAsync(StatusCodes.Status200OK, PrometheusText.ContentType, page.ToBytes());
     }
 }

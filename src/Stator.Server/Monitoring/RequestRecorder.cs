@@ -5,7 +5,9 @@ using Stator.Protocol;
 
 namespace Stator.Server.Monitoring;
 
-/// <summary>Records each answered API request in the metrics and, if there is a <paramref name="requestLog"/>, in that.</summary>
+/// <summary>
+/// Records each answered API request in the metrics and, if there is a <paramref name="requestLog"/>, in that.
+/// </summary>
 internal sealed class RequestRecorder(RequestMetrics metrics, ILogger? requestLog, TimeProvider time)
 {
     private const int MaxLoggedBodyBytes = 2048;
@@ -15,14 +17,16 @@ internal sealed class RequestRecorder(RequestMetrics metrics, ILogger? requestLo
     /// <param name="region">Null if the request was refused before that was known.</param>
     public void Record(long start, HttpContext context, string? region, ReadOnlySpan<byte> body, Reply reply)
     {
-        (string operation, TimeSpan duration) = (reply.Operation ?? RequestMetrics.NoOperation, time.GetElapsedTime(start));
+        string operation = reply.Operation ?? RequestMetrics.NoOperation;
+        TimeSpan duration = time.GetElapsedTime(start);
         metrics.Record(operation, reply.ErrorCode, duration);
         if (requestLog is null) return;
 
         string shown = body.Length <= MaxLoggedBodyBytes
             ? Encoding.UTF8.GetString(body)
             : $"{Encoding.UTF8.GetString(body[..MaxLoggedBodyBytes])}... ({body.Length} bytes)";
-        (string client, double milliseconds) = ($"{context.Connection.RemoteIpAddress}", Math.Round(duration.TotalMilliseconds, 3));
+        string client = $"{context.Connection.RemoteIpAddress}";
+        double milliseconds = Math.Round(duration.TotalMilliseconds, 3);
         requestLog.RequestAnswered(operation, region, client, reply.Status, reply.ErrorCode ?? "OK", milliseconds, shown);
     }
 }

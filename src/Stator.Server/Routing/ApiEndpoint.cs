@@ -14,7 +14,10 @@ namespace Stator.Server.Routing;
 internal sealed class ApiEndpoint(
     Dispatcher dispatcher, RegionRule regions, SignatureChecker? signatures, RequestMemory memory, RequestRecorder recorder)
 {
-    /// <summary>A larger request takes long enough to hash and parse that it would hold up the other connections of its socket thread.</summary>
+    /// <summary>
+    /// A larger request takes long enough to hash and parse that it would hold up the other connections of its socket
+    /// thread.
+    /// </summary>
     private const int MaxInlineBodyBytes = 32 * 1024;
 
     public async Task HandleAsync(HttpContext context)
@@ -39,20 +42,23 @@ internal sealed class ApiEndpoint(
                 await body.DecodeAsync();
 
                 Caller caller = new(region, request.Headers.Host.ToString()) { IsReadOnly = signed?.Key.IsReadOnly == true };
-                if (body.Bytes.Length <= RequestMemory.LargeBodyBytes) await dispatcher.DispatchAsync(target, body.Bytes, caller, reply, lease);
-                else await DispatchLargeAsync(target, body.Bytes, caller, reply, lease);
+                bool isLarge = body.Bytes.Length > RequestMemory.LargeBodyBytes;
+                if (isLarge) await DispatchLargeAsync(target, body.Bytes, caller, reply, lease);
+                else await dispatcher.DispatchAsync(target, body.Bytes, caller, reply, lease);
             }
             catch (ApiException refusal)
             {
                 reply.Fail(refusal);
             }
-            if (!lease.TryCoverAnswer(reply.Body.Length)) reply.Fail(HttpErrors.Busy());
+
+            if (!lease.TryCoverResponse(reply.Body.Length)) reply.Fail(HttpErrors.Busy());
             recorder.Record(start, context, region, body.Bytes.Span, reply);
         }
+
         await context.Response.SendAsync(reply);
     }
 
-    /// <summary>Answers with an error without reading the body, and records that like any other answer.</summary>
+    /// <summary>Sends an error without reading the body, and records it like any other response.</summary>
     public async Task RefuseAsync(HttpContext context, ApiException refusal)
     {
         using Reply reply = new();
@@ -62,6 +68,7 @@ internal sealed class ApiEndpoint(
     }
 
     /// <summary>A method of its own, so that other requests do not pay for the closure.</summary>
-    private Task DispatchLargeAsync(string? target, ReadOnlyMemory<byte> body, Caller caller, Reply reply, IRequestBudget budget) =>
+    private Task DispatchLargeAsync(
+        string? target, ReadOnlyMemory<byte> body, Caller caller, Reply reply, IRequestBudget budget) =>
         LargeBodyThread.RunAsync(() => dispatcher.DispatchAsync(target, body, caller, reply, budget).AsTask());
 }

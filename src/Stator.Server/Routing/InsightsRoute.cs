@@ -35,8 +35,10 @@ internal sealed class InsightsRoute(InsightsReports reports)
                 status = StatusCodes.Status503ServiceUnavailable;
                 RequestErrors.StoreUnavailable().WriteTo(writer);
             }
+
             writer.WriteEndObject();
         }
+
         await context.Response.SendAsync(status, "application/json", body.WrittenMemory);
     }
 
@@ -48,6 +50,7 @@ internal sealed class InsightsRoute(InsightsReports reports)
         {
             throw InsightsErrors.BadReportAddress();
         }
+
         await reports.WriteAsync(writer, region, name, index);
     }
 }

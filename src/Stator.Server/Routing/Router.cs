@@ -19,8 +19,10 @@ internal sealed class Router(ApiEndpoint api, IReadOnlyList<Route> routes, Origi
         RequestId.Assign(context.Response);
         if (origins.Check(context) is { } refusal)
         {
-            return context.Request.Method == "POST" ? api.RefuseAsync(context, refusal) : context.Response.SendErrorAsync(refusal);
+            bool isApiRequest = context.Request.Method == "POST";
+            return isApiRequest ? api.RefuseAsync(context, refusal) : context.Response.SendErrorAsync(refusal);
         }
+
         return context.Request.Method switch
         {
             "POST" => api.HandleAsync(context),
@@ -53,6 +55,7 @@ internal sealed class Router(ApiEndpoint api, IReadOnlyList<Route> routes, Origi
         {
             return response.SendErrorAsync(unsigned);
         }
+
         return route.Handle(context);
     }
 }

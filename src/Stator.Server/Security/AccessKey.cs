@@ -4,7 +4,9 @@ using System.Security.Cryptography;
 
 namespace Stator.Server.Security;
 
-/// <summary>One profile of the credentials file. It is a class and not a record, so that printing it cannot show the secret.</summary>
+/// <summary>
+/// One profile of the credentials file. It is a class and not a record, so that printing it cannot show the secret.
+/// </summary>
 internal sealed class AccessKey(string secret, string? sessionToken, bool isReadOnly)
 {
     /// <summary>Stator's own limit: a scope is a day and a region, and a client uses few of either.</summary>
@@ -16,10 +18,13 @@ internal sealed class AccessKey(string secret, string? sessionToken, bool isRead
     public bool IsReadOnly => isReadOnly;
 
     /// <summary>Whether a request's session token is the profile's, or both have none.</summary>
-    public bool HasToken(string? token) =>
-        CryptographicOperations.FixedTimeEquals(MemoryMarshal.AsBytes(token.AsSpan()), MemoryMarshal.AsBytes(sessionToken.AsSpan()));
+    public bool HasToken(string? token) => CryptographicOperations.FixedTimeEquals(
+        MemoryMarshal.AsBytes(token.AsSpan()), MemoryMarshal.AsBytes(sessionToken.AsSpan()));
 
-    /// <summary>Whether this key gives the text that signature. Only a right signature adds to the cache, so a stranger cannot churn it.</summary>
+    /// <summary>
+    /// Whether this key gives the text that signature. Only a right signature adds to the cache, so a stranger cannot
+    /// churn it.
+    /// </summary>
     public bool HasSigned(ReadOnlySpan<char> scope, ReadOnlySpan<byte> text, ReadOnlySpan<byte> signature)
     {
         if (_signingKeys.TryGetValue(scope, out SigningKey? cached)) return cached.HasSigned(text, signature);

@@ -24,20 +24,23 @@ internal static partial class CredentialsFile
         Dictionary<string, AccessKey> keys = [];
         foreach (Profile profile in ReadProfiles(Decode(content)))
         {
-            string id = profile.Settings.GetValueOrDefault(KeyId) ?? throw Fault(profile.Line, $"the profile has no {KeyId}");
-            string secret = profile.Settings.GetValueOrDefault(Secret) ?? throw Fault(profile.Line, $"the profile has no {Secret}");
+            string id = profile.Settings.GetValueOrDefault(KeyId)
+                ?? throw Fault(profile.Line, $"the profile has no {KeyId}");
+            string secret = profile.Settings.GetValueOrDefault(Secret)
+                ?? throw Fault(profile.Line, $"the profile has no {Secret}");
             bool isReadOnly = "read-only".Equals(profile.Settings.GetValueOrDefault(Access), StringComparison.OrdinalIgnoreCase);
             if (!keys.TryAdd(id, new AccessKey(secret, profile.Settings.GetValueOrDefault(Token), isReadOnly)))
             {
                 throw Fault(profile.Line, $"an earlier profile has the same {KeyId}");
             }
         }
+
         return keys.Count > 0 ? keys : throw new FormatException("it has no profile");
     }
 
     /// <summary>
-    /// All that counts is ASCII, so no encoding need be guessed: a code page can garble only comments and profiles' names, and
-    /// UTF-16 without a byte-order mark differs by its zero bytes. Joining files leaves marks in the middle.
+    /// All that counts is ASCII, so no encoding need be guessed: a code page can garble only comments and profiles'
+    /// names, and UTF-16 without a byte-order mark differs by its zero bytes. Joining files leaves marks in the middle.
     /// </summary>
     private static string Decode(byte[] content)
     {
@@ -52,21 +55,26 @@ internal static partial class CredentialsFile
         for (int number = 1; lines.ReadLine() is { } whole; number++)
         {
             string line = Comment().Replace(whole, "").Trim();
+            if (line.Length == 0) continue;
             if (line is ['[', .., ']']) profiles.Add(new Profile(number, []));
-            else if (line.Length > 0) AddSetting(profiles.LastOrDefault() ?? throw Fault(number, "a [profile] line must come first"), line, number);
+            else if (profiles.Count == 0) throw Fault(number, "a [profile] line must come first");
+            else AddSetting(profiles[^1], line, number);
         }
+
         return profiles;
     }
 
     private static void AddSetting(Profile profile, string line, int number)
     {
-        if (line.Split('=', 2, StringSplitOptions.TrimEntries) is not [string written, string value]) throw Fault(number, "expected [profile] or name = value");
+        string[] parts = line.Split('=', 2, StringSplitOptions.TrimEntries);
+        if (parts is not [string written, string value]) throw Fault(number, "expected [profile] or name = value");
         string name = written.ToLowerInvariant();
         string? fault = name switch
         {
             _ when !Settings.Contains(name) => $"the setting is none of {string.Join(", ", Settings)}",
             _ when value.Length == 0 => $"{name} has no value",
-            Access when value.ToLowerInvariant() is not ("read-only" or "read-write") => $"{Access} must be read-only or read-write",
+            Access when value.ToLowerInvariant() is not ("read-only" or "read-write") =>
+                $"{Access} must be read-only or read-write",
             KeyId or Secret or Token when value.ContainsAnyExceptInRange('!', '~') || value.ContainsAny('"', '\'') =>
                 $"{name} must be ASCII, without spaces or quotes",
             KeyId when value.ContainsAny('/', ',') => $"{KeyId} cannot have a slash or a comma",
@@ -78,7 +86,9 @@ internal static partial class CredentialsFile
 
     private static FormatException Fault(int line, string cause) => new($"line {line}: {cause}");
 
-    /// <summary>A secret may hold either mark, so one starts a comment only after a blank or a profile's name.</summary>
+    /// <summary>
+    /// A secret may hold either mark, so one starts a comment only after a blank or a profile's name.
+    /// </summary>
     [GeneratedRegex(@"(?<=^|\s|^\s*\[[^\]]*\])[#;].*")]
     private static partial Regex Comment();
 

@@ -7,10 +7,10 @@ namespace Stator.Server.Security;
 
 /// <summary>Keeps web pages of other origins from using the server through a visitor's browser.</summary>
 /// <remarks>
-/// A browser names the page's origin on every POST and every cross-origin fetch. A page that rebinds its own DNS name to this server
-/// passes for the same origin, but must then send that name as the Host. So without credentials the Host has to be one that no
-/// stranger can own. An open server is reached by all sorts of names, and demands that only of what could be a browser asking for
-/// data. With credentials such a page gains nothing, since it cannot sign.
+/// A browser names the page's origin on every POST and every cross-origin fetch. A page that rebinds its own DNS name
+/// to this server passes for the same origin, but must then send that name as the Host. So without credentials the Host
+/// has to be one that no stranger can own. An open server is reached by all sorts of names, and demands that only of
+/// what could be a browser asking for data. With credentials such a page gains nothing, since it cannot sign.
 /// </remarks>
 internal sealed class OriginGuard(AccessRules rules)
 {
@@ -35,7 +35,10 @@ internal sealed class OriginGuard(AccessRules rules)
         return Task.CompletedTask;
     }
 
-    /// <summary>The refusal of a request, or null. The answer to a page of an allowed origin gets the headers that let the page read it.</summary>
+    /// <summary>
+    /// The refusal of a request, or null. The response to a page of an allowed origin gets the headers that let the
+    /// page read it.
+    /// </summary>
     public ApiException? Check(HttpContext context)
     {
         HttpRequest request = context.Request;
@@ -53,7 +56,7 @@ internal sealed class OriginGuard(AccessRules rules)
         string host = request.Headers.Host.ToString();
         return origin == $"http://{host}" || origin == $"https://{host}" ? CheckHost(request) : HttpErrors.ForeignOrigin();
 
-        // A request's header may hold characters that an answer's may not.
+        // A request's header may hold characters that a response's may not.
         static bool IsPrintable(string text) => !text.AsSpan().ContainsAnyExceptInRange(' ', '~');
     }
 

@@ -14,30 +14,40 @@ internal sealed class SignatureChecker(WatchedCredentials credentials, TimeProvi
     private static readonly TimeSpan MaxSkew = TimeSpan.FromMinutes(15);
 
     /// <summary>The request is not authenticated until <see cref="SignedRequest.Verify"/> has returned too.</summary>
-    /// <exception cref="ApiException">The signature is missing, malformed or out of date, or its key is unknown.</exception>
+    /// <exception cref="ApiException">
+    /// The signature is missing, malformed or out of date, or its key is unknown.
+    /// </exception>
     public SignedRequest CheckHeaders(HttpRequest request)
     {
         SignatureClaim claim = SignatureClaim.Of(request);
         ReadOnlySpan<char> credential = claim.Credential.Span;
         Span<Range> parts = stackalloc Range[CredentialParts + 1];
         if (credential.Split(parts, '/') != CredentialParts) throw SignatureErrors.BadCredential(credential);
-        (Range keyId, Range date, Range region, Range service, Range terminator) = (parts[0], parts[1], parts[2], parts[3], parts[4]);
+        Range keyId = parts[0], date = parts[1], region = parts[2], service = parts[3], terminator = parts[4];
 
-        if (credential[terminator] is not Terminator) throw SignatureErrors.WrongTerminator(Terminator, credential[terminator]);
+        if (credential[terminator] is not Terminator)
+        {
+            throw SignatureErrors.WrongTerminator(Terminator, credential[terminator]);
+        }
+
         if (credential[service] is not Service) throw SignatureErrors.WrongService(Service);
-        if (!credential[date].SequenceEqual(claim.Time.Text.AsSpan(0, "yyyyMMdd".Length))) throw SignatureErrors.WrongDate(credential[date], claim.Time.Text);
+        ReadOnlySpan<char> signingDay = claim.Time.Text.AsSpan(0, "yyyyMMdd".Length);
+        if (!credential[date].SequenceEqual(signingDay)) throw SignatureErrors.WrongDate(credential[date], claim.Time.Text);
         RequireCurrent(claim.Time, claim.Lifetime ?? MaxSkew);
 
         AccessKey? key = credentials.Find(credential[keyId]);
-        return key is not null && key.HasToken(claim.SessionToken)
-            ? new SignedRequest(request, claim, key, claim.Credential[date.Start..], claim.Credential[region])
-            : throw SignatureErrors.UnknownKey();
+        if (key is null || !key.HasToken(claim.SessionToken)) throw SignatureErrors.UnknownKey();
+        return new SignedRequest(request, claim, key, claim.Credential[date.Start..], claim.Credential[region]);
     }
 
     private void RequireCurrent(SigningTime signed, TimeSpan lifetime)
     {
         DateTimeOffset now = time.GetUtcNow();
-        if (signed.Moment < now - lifetime) throw SignatureErrors.Expired(signed.Text, SigningTime.Format(now - lifetime), SigningTime.Format(now), lifetime);
+        if (signed.Moment < now - lifetime)
+        {
+            throw SignatureErrors.Expired(signed.Text, SigningTime.Format(now - lifetime), SigningTime.Format(now), lifetime);
+        }
+
         if (signed.Moment > now + MaxSkew)
         {
             throw SignatureErrors.NotYetCurrent(signed.Text, SigningTime.Format(now + MaxSkew), SigningTime.Format(now), MaxSkew);

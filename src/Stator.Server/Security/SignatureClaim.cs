@@ -4,7 +4,9 @@ using Stator.Model;
 
 namespace Stator.Server.Security;
 
-/// <summary>What a request says about its signature, by its Authorization header or its query string. None of it is checked yet.</summary>
+/// <summary>
+/// What a request says about its signature, by its Authorization header or its query string. None of it is checked yet.
+/// </summary>
 /// <param name="Credential"><c>key/date/region/service/aws4_request</c>.</param>
 /// <param name="Lifetime">How long a presigned URL lasts, if it says.</param>
 internal readonly record struct SignatureClaim(
@@ -25,7 +27,9 @@ internal readonly record struct SignatureClaim(
     /// <summary>AWS's: seven days.</summary>
     private const int MaxLifetimeSeconds = 604_800;
 
-    /// <exception cref="ApiException">The request is not signed, or a part of its signature is missing or malformed.</exception>
+    /// <exception cref="ApiException">
+    /// The request is not signed, or a part of its signature is missing or malformed.
+    /// </exception>
     public static SignatureClaim Of(HttpRequest request)
     {
         string? authorization = request.Headers.Authorization;
@@ -50,12 +54,14 @@ internal readonly record struct SignatureClaim(
             else if (name is nameof(SignedHeaders)) signedHeaders = parameter[(equals + 1)..];
             else if (name is nameof(Signature)) signature = parameter[(equals + 1)..];
         }
+
         if (credential.IsEmpty) throw SignatureErrors.HeaderLacks(nameof(Credential));
         if (signature.IsEmpty) throw SignatureErrors.HeaderLacks(nameof(Signature));
         if (signedHeaders.IsEmpty) throw SignatureErrors.HeaderLacks(nameof(SignedHeaders));
 
         string date = (string?)headers[DateName] ?? (string?)headers.Date ?? throw SignatureErrors.NoDate();
-        return new SignatureClaim(credential, signedHeaders, signature, SigningTime.Parse(date), Lifetime: null, headers[TokenName]);
+        SigningTime time = SigningTime.Parse(date);
+        return new SignatureClaim(credential, signedHeaders, signature, time, Lifetime: null, headers[TokenName]);
     }
 
     private static SignatureClaim FromQuery(IQueryCollection query)
@@ -72,10 +78,12 @@ internal readonly record struct SignatureClaim(
         string Required(string name) => (string?)query[name] ?? throw SignatureErrors.QueryLacks(name);
     }
 
-    private static TimeSpan ParseLifetime(string text) =>
-        int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int seconds) && seconds is > 0 and <= MaxLifetimeSeconds
-            ? TimeSpan.FromSeconds(seconds)
-            : throw SignatureErrors.BadExpiry(MaxLifetimeSeconds);
+    private static TimeSpan ParseLifetime(string text)
+    {
+        bool isNumber = int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int seconds);
+        if (!isNumber || seconds is <= 0 or > MaxLifetimeSeconds) throw SignatureErrors.BadExpiry(MaxLifetimeSeconds);
+        return TimeSpan.FromSeconds(seconds);
+    }
 
     private static void RequireAlgorithm(ReadOnlySpan<char> name)
     {

@@ -18,10 +18,12 @@ internal sealed record SigningTime(DateTimeOffset Moment, string Text)
     public static SigningTime Parse(string text)
     {
         if (_lastParsed is { } last && last.Text == text) return last;
-        return DateTimeOffset.TryParseExact(text, Formats, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset moment)
-            ? _lastParsed = new SigningTime(moment, Format(moment))
-            : throw SignatureErrors.BadDate(text);
+        bool isDate = DateTimeOffset.TryParseExact(
+            text, Formats, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset moment);
+        if (!isDate) throw SignatureErrors.BadDate(text);
+        return _lastParsed = new SigningTime(moment, Format(moment));
     }
 
-    public static string Format(DateTimeOffset moment) => moment.UtcDateTime.ToString(BasicFormat, CultureInfo.InvariantCulture);
+    public static string Format(DateTimeOffset moment) =>
+        moment.UtcDateTime.ToString(BasicFormat, CultureInfo.InvariantCulture);
 }

@@ -11,8 +11,8 @@ namespace Stator.Server.Security;
 
 /// <summary>Builds the canonical request of Signature Version 4, and from it the text that is signed.</summary>
 /// <remarks>
-/// Each thread keeps one, because setting up a hash in OpenSSL costs more than hashing a request. Its buffer is bounded by the
-/// limits on a request's line and headers, since no header can be signed twice.
+/// Each thread keeps one, because setting up a hash in OpenSSL costs more than hashing a request. Its buffer is bounded
+/// by the limits on a request's line and headers, since no header can be signed twice.
 /// </remarks>
 internal sealed class StringToSign
 {
@@ -23,8 +23,11 @@ internal sealed class StringToSign
     private readonly ArrayBufferWriter<byte> _text = new();
 
     /// <summary>The result lasts until the thread calls again.</summary>
-    /// <exception cref="ApiException">The list of signed headers is malformed, or leaves out the host or the operation.</exception>
-    public static ReadOnlySpan<byte> For(HttpRequest request, in SignatureClaim claim, ReadOnlySpan<char> scope, ReadOnlySpan<byte> body) =>
+    /// <exception cref="ApiException">
+    /// The list of signed headers is malformed, or leaves out the host or the operation.
+    /// </exception>
+    public static ReadOnlySpan<byte> For(
+        HttpRequest request, in SignatureClaim claim, ReadOnlySpan<char> scope, ReadOnlySpan<byte> body) =>
         (_ofThread ??= new StringToSign()).Build(request, claim, scope, body);
 
     /// <summary>Every service but S3 escapes the path a second time, and drops its empty segments.</summary>
@@ -32,7 +35,8 @@ internal sealed class StringToSign
     {
         if (path.Value is null or "" or "/") return "/";
         string[] segments = path.ToUriComponent().Split('/', StringSplitOptions.RemoveEmptyEntries);
-        return string.Concat(segments.Select(segment => $"/{Uri.EscapeDataString(segment)}")) + (path.Value.EndsWith('/') ? "/" : "");
+        string escaped = string.Concat(segments.Select(segment => $"/{Uri.EscapeDataString(segment)}"));
+        return path.Value.EndsWith('/') ? $"{escaped}/" : escaped;
     }
 
     private static string CanonicalQuery(QueryString query)
@@ -43,6 +47,7 @@ internal sealed class StringToSign
         {
             pairs.Add((Uri.EscapeDataString(pair.DecodeName().Span), Uri.EscapeDataString(pair.DecodeValue().Span)));
         }
+
         return string.Join('&', pairs
             .Where(pair => pair.Name != SignatureClaim.SignatureParameter)
             .OrderBy(pair => pair.Name, StringComparer.Ordinal)
@@ -59,7 +64,8 @@ internal sealed class StringToSign
             : value;
     }
 
-    private ReadOnlySpan<byte> Build(HttpRequest request, in SignatureClaim claim, ReadOnlySpan<char> scope, ReadOnlySpan<byte> body)
+    private ReadOnlySpan<byte> Build(
+        HttpRequest request, in SignatureClaim claim, ReadOnlySpan<char> scope, ReadOnlySpan<byte> body)
     {
         Span<byte> hash = stackalloc byte[SHA256.HashSizeInBytes];
         Hash(body, hash);
@@ -83,17 +89,26 @@ internal sealed class StringToSign
 
     private void AppendHeaders(IHeaderDictionary headers, ReadOnlySpan<char> names)
     {
-        (string previous, bool coversHost, bool coversTarget) = ("", false, false);
+        string previous = "";
+        bool coversHost = false;
+        bool coversTarget = false;
         foreach (Range range in names.Split(';'))
         {
             string name = names[range].ToString();
-            if (string.CompareOrdinal(name, previous) <= 0 || name.ContainsAnyInRange('A', 'Z')) throw SignatureErrors.HeadersOutOfOrder();
-            (previous, coversHost, coversTarget) = (name, coversHost || name == "host", coversTarget || name == "x-amz-target");
+            bool isInOrder = string.CompareOrdinal(name, previous) > 0;
+            if (!isInOrder || name.ContainsAnyInRange('A', 'Z')) throw SignatureErrors.HeadersOutOfOrder();
+            previous = name;
+            coversHost |= name == "host";
+            coversTarget |= name == "x-amz-target";
             Append(name, ending: ':');
             Append(CanonicalValue(headers[name]));
         }
+
         if (!coversHost) throw SignatureErrors.HeaderNotSigned("Host");
-        if (!coversTarget && headers.ContainsKey(AmazonHeaders.Target)) throw SignatureErrors.HeaderNotSigned(AmazonHeaders.Target);
+        if (!coversTarget && headers.ContainsKey(AmazonHeaders.Target))
+        {
+            throw SignatureErrors.HeaderNotSigned(AmazonHeaders.Target);
+        }
     }
 
     private void Append(ReadOnlySpan<char> text, char ending = '\n')

@@ -15,17 +15,23 @@ internal static class TlsCertificate
         {
             X509Certificate2 certificate = X509Certificate2.CreateFromPemFile(certificatePath, keyPath);
             // Windows's TLS cannot use a key that exists only in memory.
-            if (OperatingSystem.IsWindows()) certificate = X509CertificateLoader.LoadPkcs12(certificate.Export(X509ContentType.Pkcs12), password: null);
+            if (OperatingSystem.IsWindows())
+            {
+                certificate = X509CertificateLoader.LoadPkcs12(certificate.Export(X509ContentType.Pkcs12), password: null);
+            }
 
             X509Certificate2Collection chain = [];
             chain.ImportFromPemFile(certificatePath);
             // Offline, so that the server never fetches from an address that a certificate names.
             return SslStreamCertificateContext.Create(certificate, chain, offline: true);
         }
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
+        catch (Exception failure)
+            when (failure is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
         {
             throw new UsageException(
-                $"--tls-cert and --tls-key cannot be used ({failure.Message.TrimEnd('.')}). Give a PEM certificate and its unencrypted PEM key.", failure);
+                $"--tls-cert and --tls-key cannot be used ({failure.Message.TrimEnd('.')}). "
+                + "Give a PEM certificate and its unencrypted PEM key.",
+                failure);
         }
     }
 }

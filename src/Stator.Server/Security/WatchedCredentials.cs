@@ -3,10 +3,13 @@ using Stator.Server.Monitoring;
 
 namespace Stator.Server.Security;
 
-/// <summary>The keys of a credentials file, which follow its changes. An edit that breaks it leaves them as they were.</summary>
+/// <summary>
+/// The keys of a credentials file, which follow its changes. An edit that breaks it leaves them as they were.
+/// </summary>
 /// <remarks>
-/// The file is polled, which works on every file system and through the swapped links of a mounted secret. A change counts once two
-/// polls in a row have seen it, so that a half-written profile, still without its <c>access</c> line, is not taken for the new one.
+/// The file is polled, which works on every file system and through the swapped links of a mounted secret. A change
+/// counts once two polls in a row have seen it, so that a half-written profile, still without its <c>access</c> line,
+/// is not taken for the new one.
 /// </remarks>
 internal sealed class WatchedCredentials : IAsyncDisposable
 {
@@ -34,7 +37,8 @@ internal sealed class WatchedCredentials : IAsyncDisposable
         _timer.Change(PollPeriod, Timeout.InfiniteTimeSpan);
     }
 
-    public AccessKey? Find(ReadOnlySpan<char> id) => _keys.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(id, out AccessKey? key) ? key : null;
+    public AccessKey? Find(ReadOnlySpan<char> id) =>
+        _keys.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(id, out AccessKey? key) ? key : null;
 
     public ValueTask DisposeAsync() => _timer.DisposeAsync();
 
@@ -65,7 +69,11 @@ internal sealed class WatchedCredentials : IAsyncDisposable
         try
         {
             using FileStream file = new(_path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
-            if (!file.CanSeek || file.Length > MaxFileBytes) return new Reading([], $"it is not a regular file of at most {MaxFileBytes} bytes");
+            if (!file.CanSeek || file.Length > MaxFileBytes)
+            {
+                return new Reading([], $"it is not a regular file of at most {MaxFileBytes} bytes");
+            }
+
             byte[] content = new byte[file.Length];
             file.ReadExactly(content);
             return new Reading(content, Failure: null);

@@ -4,7 +4,9 @@ using Stator.Server.Inputs;
 
 namespace Stator.Server.Seeding;
 
-/// <summary>The files at the path given to <c>--init</c>, told apart by their content into definitions of tables, and items.</summary>
+/// <summary>
+/// The files at the path given to <c>--init</c>, told apart by their content into definitions of tables, and items.
+/// </summary>
 internal sealed class InitFiles
 {
     private static readonly string[] YamlExtensions = [".yaml", ".yml"];
@@ -27,21 +29,41 @@ internal sealed class InitFiles
         InitFiles found = new();
         foreach (InputFile file in InputFiles.At(path, isWanted))
         {
-            if (!file.CanBeReadAgain) throw new UsageException($"{file.Name}: --init takes a file or a folder, not a pipe.");
-            string identity = Directory.Exists(path) ? Path.GetRelativePath(path, file.Name).Replace('\\', '/') : Path.GetFileName(file.Name);
-            foreach (TablePlan plan in InputFile.Naming(file.Name, () => found.Classify(file, identity, region, account))) found.Add(plan);
+            if (!file.CanBeReadAgain)
+            {
+                throw new UsageException($"{file.Name}: --init takes a file or a folder, not a pipe.");
+            }
+
+            string identity = Directory.Exists(path)
+                ? Path.GetRelativePath(path, file.Name).Replace('\\', '/')
+                : Path.GetFileName(file.Name);
+            List<TablePlan> plans = InputFile.Naming(file.Name, () => found.Classify(file, identity, region, account));
+            foreach (TablePlan plan in plans) found.Add(plan);
         }
-        return found._tables.Count + found.Items.Count > 0 ? found : throw new UsageException($"{path}: Found no DynamoDB table and no file of items.");
+
+        bool isEmpty = found._tables.Count == 0 && found.Items.Count == 0;
+        if (isEmpty) throw new UsageException($"{path}: Found no DynamoDB table and no file of items.");
+        return found;
     }
 
-    private static List<TablePlan>? PlansIn(JsonNode? document, string source, string region, string account) =>
-        Template.IsTemplate(document) ? [.. TemplateTables.In(new Template(document!, source, region, account))]
-        : ApiDefinitions.IsDefinition(document) ? [ApiDefinitions.PlanOf(document, source)]
-        : document is JsonArray list && list.Any(ApiDefinitions.IsDefinition) ? [.. list.Select(each => ApiDefinitions.PlanOf(each, source))]
-        : null;
+    private static List<TablePlan>? PlansIn(JsonNode? document, string source, string region, string account)
+    {
+        if (Template.IsTemplate(document)) return [.. TemplateTables.In(new Template(document!, source, region, account))];
+        if (ApiDefinitions.IsDefinition(document)) return [ApiDefinitions.PlanOf(document, source)];
+        if (document is not JsonArray list || !list.Any(ApiDefinitions.IsDefinition)) return null;
+        return [.. list.Select(each => ApiDefinitions.PlanOf(each, source))];
+    }
 
-    private static List<TablePlan> Definitions(IEnumerable<JsonNode?> documents, string source, string region, string account) =>
-        [.. documents.SelectMany(document => PlansIn(document, source, region, account) ?? throw new ItemFileException(ApiDefinitions.NotADefinition))];
+    private static List<TablePlan> Definitions(IEnumerable<JsonNode?> documents, string source, string region, string account)
+    {
+        List<TablePlan> plans = [];
+        foreach (JsonNode? document in documents)
+        {
+            plans.AddRange(PlansIn(document, source, region, account) ?? throw new ItemFileException(ApiDefinitions.NotADefinition));
+        }
+
+        return plans;
+    }
 
     /// <summary>Returns the tables that the file defines, or else notes it as a file of items.</summary>
     private List<TablePlan> Classify(InputFile file, string identity, string region, string account)
@@ -54,11 +76,14 @@ internal sealed class InitFiles
         {
             return Definitions(YamlDocuments.Parse(SavedText.ReadAll(File.OpenRead(file.Name))), file.Name, region, account);
         }
+
         if (cursor.Peek() is null) return AsItems(isBatch: false);
         if (JsonEntries.IsBatch(cursor)) return AsItems(isBatch: true);
 
         // A value too large to look at is no definition.
-        if (cursor.TryPeekValue() is null || PlansIn(cursor.Take(JsonNodes.Copy), file.Name, region, account) is not { } plans) return AsItems(isBatch: false);
+        if (cursor.TryPeekValue() is null) return AsItems(isBatch: false);
+        List<TablePlan>? plans = PlansIn(cursor.Take(JsonNodes.Copy), file.Name, region, account);
+        if (plans is null) return AsItems(isBatch: false);
         while (cursor.Peek() is not null) plans.AddRange(Definitions([cursor.Take(JsonNodes.Copy)], file.Name, region, account));
         return plans;
 
@@ -71,6 +96,9 @@ internal sealed class InitFiles
 
     private void Add(TablePlan plan)
     {
-        if (!_tables.TryAdd(plan.Name, plan)) throw new UsageException($"{plan.Source}: The table {plan.Name} is also defined in {_tables[plan.Name].Source}.");
+        if (!_tables.TryAdd(plan.Name, plan))
+        {
+            throw new UsageException($"{plan.Source}: The table {plan.Name} is also defined in {_tables[plan.Name].Source}.");
+        }
     }
 }

@@ -5,11 +5,16 @@ using Stator.Model;
 
 namespace Stator.Server.Seeding;
 
-/// <summary>Looks into documents whose shape is not to be trusted: what is not there, or is of another kind, is null.</summary>
+/// <summary>
+/// Looks into documents whose shape is not to be trusted: what is not there, or is of another kind, is null.
+/// </summary>
 internal static class JsonNodes
 {
-    public static JsonNode? Copy(JsonElement json) =>
-        JsonNode.Parse(JsonMarshal.GetRawUtf8Value(json), documentOptions: new JsonDocumentOptions { MaxDepth = ItemJsonReader.MaxJsonDepth });
+    public static JsonNode? Copy(JsonElement json)
+    {
+        JsonDocumentOptions options = new() { MaxDepth = ItemJsonReader.MaxJsonDepth };
+        return JsonNode.Parse(JsonMarshal.GetRawUtf8Value(json), documentOptions: options);
+    }
 
     public static JsonNode? At(this JsonNode? node, string name) => (node as JsonObject)?[name];
 
@@ -28,7 +33,9 @@ internal static class JsonNodes
 
     public static IEnumerable<JsonNode?> Elements(this JsonNode? node) => node as JsonArray ?? [];
 
-    /// <summary>A new object with copies of the values that are not null. Of two with one name, the first counts.</summary>
+    /// <summary>
+    /// A new object with copies of the values that are not null. Of two with one name, the first counts.
+    /// </summary>
     public static JsonObject Object(params IEnumerable<(string Name, JsonNode? Value)> members) =>
         new(members.Where(member => member.Value is not null).DistinctBy(member => member.Name)
             .Select(member => KeyValuePair.Create(member.Name, member.Value?.DeepClone())));

@@ -9,7 +9,8 @@ namespace Stator.Server.Seeding;
 /// <summary><c>--init</c>: creates the missing tables that files define, and loads each file of items once.</summary>
 /// <remarks>
 /// Everything is checked before anything is written. After that, each step can be repeated and is marked in the
-/// <see cref="SeedLedger"/> when done, so a start finishes what an earlier one left, and several servers may start at once.
+/// <see cref="SeedLedger"/> when done, so a start finishes what an earlier one left, and several servers may start at
+/// once.
 /// </remarks>
 internal sealed class Seeder(Database database, string region, TextWriter report)
 {
@@ -34,8 +35,12 @@ internal sealed class Seeder(Database database, string region, TextWriter report
         List<TablePlan> plans = [];
         foreach (TablePlan plan in files.Tables)
         {
-            if (await FindAsync(database, plan.Name) is null || await _ledger.IsBeingCreatedAsync(plan.Name)) plans.Add(plan);
+            if (await FindAsync(database, plan.Name) is null || await _ledger.IsBeingCreatedAsync(plan.Name))
+            {
+                plans.Add(plan);
+            }
         }
+
         List<SeedFile> seeds = await RehearseAsync(plans, files.Items);
 
         foreach (TablePlan plan in plans)
@@ -43,13 +48,21 @@ internal sealed class Seeder(Database database, string region, TextWriter report
             await _ledger.BeginCreatingAsync(plan.Name);
             await plan.ApplyAsync(database, region);
             await _ledger.EndCreatingAsync(plan.Name);
-            foreach (string omission in plan.Omissions) report.WriteLine($"{plan.Source}: {plan.Name} is created without {omission}.");
+            foreach (string omission in plan.Omissions)
+            {
+                report.WriteLine($"{plan.Source}: {plan.Name} is created without {omission}.");
+            }
+
             report.WriteLine($"Created table {plan.Name}.");
         }
+
         foreach (SeedFile seed in seeds) await LoadAsync(seed);
     }
 
-    /// <summary>Makes the tables in a scratch database and checks the items against them. Returns the files that are still to load.</summary>
+    /// <summary>
+    /// Makes the tables in a scratch database and checks the items against them. Returns the files that are still to
+    /// load.
+    /// </summary>
     private async Task<List<SeedFile>> RehearseAsync(List<TablePlan> plans, IEnumerable<SeedSource> sources)
     {
         await using Database scratch = new(new MemoryStore(), new DatabaseOptions
@@ -60,28 +73,33 @@ internal sealed class Seeder(Database database, string region, TextWriter report
         });
         foreach (TablePlan plan in plans) await plan.ApplyAsync(scratch, region);
 
+        async Task<Table?> FindInEitherAsync(string name) =>
+            await FindAsync(database, name) ?? await FindAsync(scratch, name);
         List<SeedFile> seeds = [];
         foreach (SeedSource source in sources)
         {
-            foreach (SeedFile seed in await source.SeedsAsync(async name => await FindAsync(database, name) ?? await FindAsync(scratch, name)))
+            foreach (SeedFile seed in await source.SeedsAsync(FindInEitherAsync))
             {
                 if (await _ledger.IsLoadedAsync(seed.Table, source.Identity)) continue;
                 seed.Check();
                 seeds.Add(seed);
             }
         }
+
         return seeds;
     }
 
     private async Task LoadAsync(SeedFile seed)
     {
         (string name, InputFile file) = (seed.Table.Name, seed.Source.File);
-        async ValueTask<Table> CurrentTable() => await FindAsync(database, name) ?? throw new UsageException($"{file.Name}: {name} was deleted meanwhile.");
+        async ValueTask<Table> CurrentTable() =>
+            await FindAsync(database, name) ?? throw new UsageException($"{file.Name}: {name} was deleted meanwhile.");
 
         TableDefinition table = (await CurrentTable()).Definition;
         (long added, long present) = await database.Seeds.AddMissingAsync(CurrentTable, seed.Items());
         await _ledger.MarkLoadedAsync(table, seed.Source.Identity);
-        report.WriteLine($"Loaded {ItemCounts.Text(added)} into {name} from {file.Name}{(present > 0 ? $", leaving out {present:N0} whose key it had" : "")}.");
+        string leftOut = present > 0 ? $", leaving out {present:N0} whose key it had" : "";
+        report.WriteLine($"Loaded {ItemCounts.Text(added)} into {name} from {file.Name}{leftOut}.");
     }
 
     private ValueTask<Table?> FindAsync(Database place, string name) => place.Seeds.FindTableAsync(region, name);

@@ -14,27 +14,33 @@ internal sealed class TablePlan(string source, JsonObject createTable)
 
     public string Source => source;
 
-    public string Name { get; } = createTable.At("TableName").Text() ?? throw new ItemFileException("A table has no TableName.");
+    public string Name { get; } = createTable.At("TableName").Text()
+        ?? throw new ItemFileException("A table has no TableName.");
 
     /// <summary>What the file asks for and Stator leaves out, to tell the user.</summary>
     public List<string> Omissions { get; } = [];
 
     public List<string> ReplicaRegions { get; } = [];
 
-    public void Then(string operation, params IEnumerable<(string Name, JsonNode? Value)> members) => _settings.Add((operation, RequestWith(members)));
+    public void Then(string operation, params IEnumerable<(string Name, JsonNode? Value)> members) =>
+        _settings.Add((operation, RequestWith(members)));
 
     /// <summary>Can be repeated, after a failure or by another server at the same time.</summary>
     public async Task ApplyAsync(Database database, string region)
     {
         await SendAsync("CreateTable", createTable, TableErrors.AlreadyExists(Name));
-        foreach ((string operation, JsonObject request) in _settings) await SendAsync(operation, request, ExpiryErrors.Unchanged(isEnabled: true));
+        foreach ((string operation, JsonObject request) in _settings)
+        {
+            await SendAsync(operation, request, ExpiryErrors.Unchanged(isEnabled: true));
+        }
 
         foreach (string other in ReplicaRegions.Where(other => other != region))
         {
             JsonArray create = new(JsonNodes.Object(("Create", JsonNodes.Object(("RegionName", other)))));
             await SendAsync("UpdateTable", RequestWith(("ReplicaUpdates", create)), ReplicationErrors.ReplicaExistsAsTable(Name));
             JsonNode? replicas = (await SendAsync("DescribeTable", RequestWith())).At("Table").At("Replicas");
-            if (!replicas.Elements().Any(replica => replica.At("RegionName").Text() == other)) throw Refused($"{other} has another table of that name.");
+            bool isReplica = replicas.Elements().Any(replica => replica.At("RegionName").Text() == other);
+            if (!isReplica) throw Refused($"{other} has another table of that name.");
         }
 
         // A refusal that says `alreadyDone` is as good as a success.
@@ -42,20 +48,26 @@ internal sealed class TablePlan(string source, JsonObject createTable)
         {
             byte[] body = Encoding.UTF8.GetBytes(WithApiTypes("", request)!.ToJsonString());
             using Reply reply = new();
-            await database.Dispatcher.DispatchAsync($"DynamoDB_20120810.{operation}", body, new Caller(region, "localhost"), reply);
-            JsonNode? answer = JsonNode.Parse(reply.Body.Span);
-            string? refusal = reply.ErrorCode is null ? null : (answer.At("message") ?? answer.At("Message")).Text() ?? reply.ErrorCode;
-            return refusal is null || refusal == alreadyDone?.Message ? answer : throw Refused($"{operation} failed: {refusal}");
+            Caller caller = new(region, "localhost");
+            await database.Dispatcher.DispatchAsync($"DynamoDB_20120810.{operation}", body, caller, reply);
+            JsonNode? response = JsonNode.Parse(reply.Body.Span);
+            if (reply.ErrorCode is null) return response;
+
+            string refusal = (response.At("message") ?? response.At("Message")).Text() ?? reply.ErrorCode;
+            if (refusal == alreadyDone?.Message) return response;
+            throw Refused($"{operation} failed: {refusal}");
         }
     }
 
-    private JsonObject RequestWith(params IEnumerable<(string Name, JsonNode? Value)> members) => JsonNodes.Object([("TableName", Name), .. members]);
+    private JsonObject RequestWith(params IEnumerable<(string Name, JsonNode? Value)> members) =>
+        JsonNodes.Object([("TableName", Name), .. members]);
 
     /// <summary>YAML and templates give numbers and booleans as strings, which the API does not take.</summary>
     private JsonNode? WithApiTypes(string name, JsonNode? value) => value switch
     {
         null => null,
-        JsonObject members => JsonNodes.Object(members.Select(member => (member.Key, WithApiTypes(member.Key, member.Value)))),
+        JsonObject members =>
+            JsonNodes.Object(members.Select(member => (member.Key, WithApiTypes(member.Key, member.Value)))),
         JsonArray elements => elements.Map(element => WithApiTypes(name, element)),
         _ when name.EndsWith("Enabled", StringComparison.Ordinal) =>
             value.Truth() ?? throw Refused($"{name} must be true or false, but is {value.Text()}."),

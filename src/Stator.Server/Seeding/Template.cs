@@ -26,24 +26,36 @@ internal sealed partial class Template(JsonNode document, string source, string 
 
     public JsonNode? Globals => document[nameof(Globals)];
 
-    public static bool IsTemplate(JsonNode? document) =>
-        document.At("Resources") is JsonObject resources
-        && resources.Any(resource => resource.Key.StartsWith("Fn::", StringComparison.Ordinal) || resource.Value.At("Type").Text()?.Contains("::") == true);
+    public static bool IsTemplate(JsonNode? document)
+    {
+        static bool IsResource(KeyValuePair<string, JsonNode?> member) =>
+            member.Key.StartsWith("Fn::", StringComparison.Ordinal) || member.Value.At("Type").Text()?.Contains("::") == true;
+        return document.At("Resources") is JsonObject resources && resources.Any(IsResource);
+    }
 
     public bool IsCreated(JsonNode? resource) => resource.At("Condition") is not { } condition || Holds(condition);
 
-    /// <summary>CloudFormation would make up a name for a table that has none. Here that is its logical id, which an application can know.</summary>
-    public string TableNameOf(string logicalId) => Evaluate(Resources[logicalId].At("Properties").At("TableName")).Text() ?? logicalId;
+    /// <summary>
+    /// CloudFormation would make up a name for a table that has none. Here that is its logical id, which an application
+    /// can know.
+    /// </summary>
+    public string TableNameOf(string logicalId) =>
+        Evaluate(Resources[logicalId].At("Properties").At("TableName")).Text() ?? logicalId;
 
     /// <summary>A copy with each function replaced by its value, and without what is <c>AWS::NoValue</c>.</summary>
     public JsonNode? Evaluate(JsonNode? node)
     {
         try
         {
-            if (++_depth > MaxDepth || ++_steps > MaxSteps) throw new ItemFileException("The template's references are circular, or too many.");
+            if (++_depth > MaxDepth || ++_steps > MaxSteps)
+            {
+                throw new ItemFileException("The template's references are circular, or too many.");
+            }
+
             return node switch
             {
-                JsonObject { Count: 1 } call when IsFunction(call.GetAt(0).Key) => Call(call.GetAt(0).Key, call.GetAt(0).Value),
+                JsonObject { Count: 1 } call when IsFunction(call.GetAt(0).Key) =>
+                    Call(call.GetAt(0).Key, call.GetAt(0).Value),
                 JsonObject members => JsonNodes.Object(members.Select(member => (member.Key, Evaluate(member.Value)))),
                 JsonArray elements => new JsonArray([.. elements.Select(Evaluate).Where(element => element is not null)]),
                 _ => node?.DeepClone(),
@@ -55,17 +67,26 @@ internal sealed partial class Template(JsonNode document, string source, string 
         }
     }
 
-    private static bool IsFunction(string name) => name is "Ref" or "Condition" || name.StartsWith("Fn::", StringComparison.Ordinal);
+    private static bool IsFunction(string name) =>
+        name is "Ref" or "Condition" || name.StartsWith("Fn::", StringComparison.Ordinal);
 
-    private static ItemFileException Unknowable(string what) => new($"The value of {FileErrors.Printable(what)} is not known outside AWS.");
+    private static ItemFileException Unknowable(string what) =>
+        new($"The value of {FileErrors.Printable(what)} is not known outside AWS.");
 
     private static JsonArray ListOf(IEnumerable<string> texts) => new([.. texts.Select(text => (JsonNode)text)]);
 
     private static string Joined(string separator, IEnumerable<string> parts)
     {
         long length = 0;
-        return string.Join(separator, parts.Select(part =>
-            (length += part.Length + separator.Length) <= MaxTextLength ? part : throw new ItemFileException("A function's result is too long.")));
+        List<string> checkedParts = [];
+        foreach (string part in parts)
+        {
+            length += part.Length + separator.Length;
+            if (length > MaxTextLength) throw new ItemFileException("A function's result is too long.");
+            checkedParts.Add(part);
+        }
+
+        return string.Join(separator, checkedParts);
     }
 
     [GeneratedRegex(@"\$\{([^}]*)\}")]
@@ -77,35 +98,63 @@ internal sealed partial class Template(JsonNode document, string source, string 
         ("Condition", _) => Holds(argument),
         ("Fn::Sub", null) => Substitute(TextOf(argument), null),
         ("Fn::Sub", [JsonValue text, JsonObject variables]) => Substitute(TextOf(text), variables),
-        ("Fn::Join", [JsonNode separator, JsonNode parts]) => Joined(TextOf(separator), Evaluate(parts).Elements().Select(TextOf)),
+        ("Fn::Join", [JsonNode separator, JsonNode parts]) =>
+            Joined(TextOf(separator), Evaluate(parts).Elements().Select(TextOf)),
         ("Fn::Split", [JsonNode separator, JsonNode text]) => ListOf(TextOf(text).Split(TextOf(separator))),
         ("Fn::Select", [JsonNode position, JsonNode list]) => Select(TextOf(position), Evaluate(list)),
-        ("Fn::FindInMap", [JsonNode map, JsonNode row, JsonNode column, ..] all) => Evaluate(
-            document["Mappings"].At(TextOf(map)).At(TextOf(row)).At(TextOf(column)) ?? all.ElementAtOrDefault(3).At("DefaultValue")
-            ?? throw new ItemFileException($"Mappings has no {FileErrors.Shown($"{TextOf(map)}.{TextOf(row)}.{TextOf(column)}")}.")),
+        ("Fn::FindInMap", [JsonNode map, JsonNode row, JsonNode column, ..] all) =>
+            FindInMap(map, row, column, fallback: all.ElementAtOrDefault(3).At("DefaultValue")),
         ("Fn::If", [JsonNode condition, _, _] all) => Evaluate(all[Holds(condition) ? 1 : 2]),
         ("Fn::Equals", [JsonNode left, JsonNode right]) => TextOf(left) == TextOf(right),
         ("Fn::Not", [JsonNode condition]) => !Evaluate(condition).IsTrue(),
         ("Fn::And", { } conditions) => conditions.All(condition => Evaluate(condition).IsTrue()),
         ("Fn::Or", { } conditions) => conditions.Any(condition => Evaluate(condition).IsTrue()),
-        ("Fn::GetAtt" or "Fn::ImportValue" or "Fn::GetAZs" or "Fn::Transform", _) => throw Unknowable($"{function} {argument?.ToJsonString()}"),
+        ("Fn::GetAtt" or "Fn::ImportValue" or "Fn::GetAZs" or "Fn::Transform", _) =>
+            throw Unknowable($"{function} {argument?.ToJsonString()}"),
         _ => throw new ItemFileException($"{FileErrors.Shown(function)} is not supported, or has the wrong arguments."),
     };
 
-    private static JsonNode? Select(string position, JsonNode? list) =>
-        (int.TryParse(position, CultureInfo.InvariantCulture, out int index) ? list.Elements().ElementAtOrDefault(index)?.DeepClone() : null)
-        ?? throw new ItemFileException($"Fn::Select finds no element {FileErrors.Shown(position)}.");
+    private static JsonNode Select(string position, JsonNode? list)
+    {
+        bool isNumber = int.TryParse(position, CultureInfo.InvariantCulture, out int index);
+        JsonNode? element = isNumber ? list.Elements().ElementAtOrDefault(index) : null;
+        return element?.DeepClone()
+            ?? throw new ItemFileException($"Fn::Select finds no element {FileErrors.Shown(position)}.");
+    }
 
-    private string TextOf(JsonNode? node) => Evaluate(node).Text() ?? throw new ItemFileException("A function is given a list, a map or nothing, for text.");
+    private JsonNode? FindInMap(JsonNode map, JsonNode row, JsonNode column, JsonNode? fallback)
+    {
+        JsonNode? found = document["Mappings"].At(TextOf(map)).At(TextOf(row)).At(TextOf(column)) ?? fallback;
+        if (found is not null) return Evaluate(found);
 
-    private bool Holds(JsonNode? name) =>
-        Evaluate(document["Conditions"].At(TextOf(name)) ?? throw new ItemFileException($"There is no condition {FileErrors.Shown(TextOf(name))}.")).IsTrue();
+        string path = $"{TextOf(map)}.{TextOf(row)}.{TextOf(column)}";
+        throw new ItemFileException($"Mappings has no {FileErrors.Shown(path)}.");
+    }
+
+    private string TextOf(JsonNode? node) =>
+        Evaluate(node).Text() ?? throw new ItemFileException("A function is given a list, a map or nothing, for text.");
+
+    private bool Holds(JsonNode? name)
+    {
+        JsonNode condition = document["Conditions"].At(TextOf(name))
+            ?? throw new ItemFileException($"There is no condition {FileErrors.Shown(TextOf(name))}.");
+        return Evaluate(condition).IsTrue();
+    }
 
     /// <summary>Splitting leaves the text at even positions and the placeholders at odd ones.</summary>
-    private string Substitute(string text, JsonObject? variables) => Joined("", Placeholder().Split(text).Select((part, position) =>
-        position % 2 == 0 ? part
-        : part.StartsWith('!') ? $"${{{part[1..]}}}"
-        : TextOf(variables?[part] ?? Ref(part.Trim()))));
+    private string Substitute(string text, JsonObject? variables)
+    {
+        return Joined("", Placeholder().Split(text).Select(ValueOf));
+
+        string ValueOf(string part, int position)
+        {
+            if (position % 2 == 0) return part;
+
+            // ${!Name} is the escape for a literal ${Name}.
+            if (part.StartsWith('!')) return $"${{{part[1..]}}}";
+            return TextOf(variables?[part] ?? Ref(part.Trim()));
+        }
+    }
 
     private JsonNode? Ref(string name) => name switch
     {
@@ -124,7 +173,9 @@ internal sealed partial class Template(JsonNode document, string source, string 
     {
         string type = parameter.At("Type").Text() ?? "";
         if (type.StartsWith("AWS::SSM::Parameter::Value", StringComparison.Ordinal)) throw Unknowable(name);
-        JsonNode value = parameter.At("Default") ?? throw new ItemFileException($"The parameter {FileErrors.Shown(name)} has no Default. Give it one.");
-        return type.Contains("List", StringComparison.Ordinal) ? ListOf(TextOf(value).Split(',', StringSplitOptions.TrimEntries)) : Evaluate(value);
+        JsonNode value = parameter.At("Default")
+            ?? throw new ItemFileException($"The parameter {FileErrors.Shown(name)} has no Default. Give it one.");
+        if (!type.Contains("List", StringComparison.Ordinal)) return Evaluate(value);
+        return ListOf(TextOf(value).Split(',', StringSplitOptions.TrimEntries));
     }
 }

@@ -5,8 +5,12 @@ using YamlDotNet.Core.Events;
 
 namespace Stator.Server.Seeding;
 
-/// <summary>Turns YAML into JSON, with CloudFormation's short tags written out: <c>!Ref Name</c> becomes <c>{"Ref":"Name"}</c>.</summary>
-/// <remarks>Every scalar but null stays a string, so that the type <c>N</c> is not false and the name <c>007</c> is not 7.</remarks>
+/// <summary>
+/// Turns YAML into JSON, with CloudFormation's short tags written out: <c>!Ref Name</c> becomes <c>{"Ref":"Name"}</c>.
+/// </summary>
+/// <remarks>
+/// Every scalar but null stays a string, so that the type <c>N</c> is not false and the name <c>007</c> is not 7.
+/// </remarks>
 internal sealed class YamlDocuments
 {
     private const int MaxDepth = 64;
@@ -28,10 +32,13 @@ internal sealed class YamlDocuments
         try
         {
             List<JsonNode?> documents = [];
-            for (yaml._parser.Consume<StreamStart>(); yaml._parser.TryConsume<DocumentStart>(out _); yaml._parser.Consume<DocumentEnd>())
+            yaml._parser.Consume<StreamStart>();
+            while (yaml._parser.TryConsume<DocumentStart>(out _))
             {
                 if (yaml.ReadValue(depth: 0) is { } document) documents.Add(document);
+                yaml._parser.Consume<DocumentEnd>();
             }
+
             return documents;
         }
         catch (Exception malformed) when (malformed is YamlException or InvalidOperationException)
@@ -54,7 +61,11 @@ internal sealed class YamlDocuments
     {
         if (_parser.TryConsume<AnchorAlias>(out AnchorAlias? alias))
         {
-            if (!_anchors.TryGetValue(alias.Value, out (JsonNode? Value, int Count, int Height) anchored)) throw Fault(alias, $"*{alias.Value} has no anchor.");
+            if (!_anchors.TryGetValue(alias.Value, out (JsonNode? Value, int Count, int Height) anchored))
+            {
+                throw Fault(alias, $"*{alias.Value} has no anchor.");
+            }
+
             Count(alias, anchored.Count, depth + anchored.Height);
             return anchored.Value?.DeepClone();
         }
@@ -79,7 +90,10 @@ internal sealed class YamlDocuments
     {
         _values += values;
         _deepest = Math.Max(_deepest, depth);
-        if (_values > MaxValues || depth > MaxDepth) throw Fault(at, $"It has more than {MaxValues:N0} values or {MaxDepth} levels.");
+        if (_values > MaxValues || depth > MaxDepth)
+        {
+            throw Fault(at, $"It has more than {MaxValues:N0} values or {MaxDepth} levels.");
+        }
     }
 
     private JsonArray ReadSequence(int depth)
@@ -101,11 +115,13 @@ internal sealed class YamlDocuments
         // The merge key brings in the members that this mapping does not have itself.
         if (members.TryGetPropertyValue("<<", out JsonNode? merged) && members.Remove("<<"))
         {
-            foreach ((string name, JsonNode? value) in merged.Elements().Append(merged).OfType<JsonObject>().SelectMany(source => source))
+            IEnumerable<JsonObject> sources = merged.Elements().Append(merged).OfType<JsonObject>();
+            foreach ((string name, JsonNode? value) in sources.SelectMany(source => source))
             {
                 members.TryAdd(name, value?.DeepClone());
             }
         }
+
         return members;
     }
 }

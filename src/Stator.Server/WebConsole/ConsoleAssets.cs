@@ -4,7 +4,9 @@ using Stator.Server.Http;
 
 namespace Stator.Server.WebConsole;
 
-/// <summary>Serves the files under <c>assets</c>, which are embedded in the executable and read only when asked for.</summary>
+/// <summary>
+/// Serves the files under <c>assets</c>, which are embedded in the executable and read only when asked for.
+/// </summary>
 /// <remarks>A path is only ever the name of a resource, never of a file, so it cannot reach anything else.</remarks>
 internal static class ConsoleAssets
 {
@@ -21,7 +23,7 @@ internal static class ConsoleAssets
         }
 
         // Browsers ask each time whether their copy is current, so an upgraded server is never driven by an old page.
-        // The tag is weak because it stands for both the plain and the zipped answer.
+        // The tag is weak because it stands for both the plain and the zipped response.
         string tag = $"W/\"{XxHash3.HashToUInt64(content):x16}\"";
         response.Headers.CacheControl = "no-cache";
         response.Headers.Append("Vary", "Accept-Encoding");

@@ -15,7 +15,10 @@ internal sealed class ConsoleRoute(Database database, ConsoleSettings settings)
 {
     private const string Root = "/console";
 
-    /// <summary>Only the console's own files load, it talks only to this server, and the browser refuses to parse any string as markup.</summary>
+    /// <summary>
+    /// Only the console's own files load, it talks only to this server, and the browser refuses to parse any string as
+    /// markup.
+    /// </summary>
     private const string SecurityPolicy =
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
         + "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; trusted-types 'none'";
@@ -43,7 +46,8 @@ internal sealed class ConsoleRoute(Database database, ConsoleSettings settings)
         // While the store is away the page should still load, and report that from its own requests.
         ServerDescription server = new(settings, await _regions.AskAsync() ?? []);
         response.Headers.CacheControl = "no-store";
-        await response.SendAsync(StatusCodes.Status200OK, "application/json", ConsoleJson.Default.ServerDescription.ToBytes(server));
+        byte[] body = ConsoleJson.Default.ServerDescription.ToBytes(server);
+        await response.SendAsync(StatusCodes.Status200OK, "application/json", body);
     }
 }
 

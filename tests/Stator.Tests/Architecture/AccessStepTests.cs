@@ -96,7 +96,7 @@ public sealed class AccessStepTests
         await database.CreateTableAsync("Orders (pk S)");
         using var memory = new RequestMemory(budgetMegabytes: 128);
         using var unread = new RequestMemory.Lease(memory);
-        unread.TryCoverAnswer(64 * 1024 * 1024);
+        unread.TryCoverResponse(64 * 1024 * 1024);
         using var lease = new RequestMemory.Lease(memory);
         using var reply = new Reply();
 

@@ -121,7 +121,7 @@ public sealed class LimitTests(SharedServer shared) : IClassFixture<SharedServer
         var turns = leases.ConvertAll(lease => lease.ReserveAsync(onlyReads: true, gathersItems: true).AsTask());
         Assert.Equal([true, true, false], turns.Select(task => task.IsCompleted));
 
-        Assert.True(leases[0].TryCoverAnswer(Megabyte));
+        Assert.True(leases[0].TryCoverResponse(Megabyte));
         await turns[2];
     }
 }

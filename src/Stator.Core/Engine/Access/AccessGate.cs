@@ -3,13 +3,19 @@ using Stator.Protocol;
 
 namespace Stator.Engine.Access;
 
-/// <summary>The access step: puts each request before the features' rules and its host's budget, and tells the observers what it cost.</summary>
+/// <summary>
+/// Checks each request against the features' rules and the host's memory budget, and reports its cost to the observers.
+/// </summary>
 internal sealed class AccessGate
 {
     private IAccessRule[] _rules = [];
     private IAccessObserver[] _observers = [];
 
-    public void Install(IEnumerable<IAccessRule> rules, IEnumerable<IAccessObserver> observers) => (_rules, _observers) = ([.. rules], [.. observers]);
+    public void Install(IEnumerable<IAccessRule> rules, IEnumerable<IAccessObserver> observers)
+    {
+        _rules = [.. rules];
+        _observers = [.. observers];
+    }
 
     /// <exception cref="ApiException">The caller may not use the operation at all.</exception>
     public void RequireAllowed(Caller caller, string operation, OperationKind kind)
@@ -20,8 +26,10 @@ internal sealed class AccessGate
         }
     }
 
-    /// <summary>Gets a verdict on each access, and then room for the request from its host.</summary>
-    /// <exception cref="ApiException">An access is refused and the request stands or falls as a whole, or the host has no room.</exception>
+    /// <summary>Checks each access against the rules, and then reserves memory for the request.</summary>
+    /// <exception cref="ApiException">
+    /// An access is refused and that fails the whole request, or memory is short.
+    /// </exception>
     public async ValueTask AdmitAsync(ApiCall call, IReadOnlyList<RequestedAccess> accesses, AdmissionNeeds needs)
     {
         bool onlyReads = true;
@@ -32,6 +40,7 @@ internal sealed class AccessGate
             if (access.Refusal is null) onlyReads &= access.Kind == AccessKind.Read;
             else if (!needs.RefusesAccessesSeparately) throw access.Refusal;
         }
+
         if (call.Budget is { } budget) await budget.ReserveAsync(onlyReads, needs.GathersItems);
     }
 
@@ -44,6 +53,7 @@ internal sealed class AccessGate
             foreach (IAccessObserver observer in _observers) observer.OnThrottled(access, error);
             return error;
         }
+
         return null;
     }
 
@@ -63,5 +73,7 @@ internal sealed class AccessGate
 
 /// <summary>The ways in which a few operations are admitted differently.</summary>
 /// <param name="GathersItems">It holds many items at once, which may take tens of megabytes.</param>
-/// <param name="RefusesAccessesSeparately">It goes on past a refused access, and reports that <see cref="RequestedAccess.Refusal"/> itself.</param>
+/// <param name="RefusesAccessesSeparately">
+/// It goes on past a refused access, and reports that <see cref="RequestedAccess.Refusal"/> itself.
+/// </param>
 internal readonly record struct AdmissionNeeds(bool GathersItems = false, bool RefusesAccessesSeparately = false);

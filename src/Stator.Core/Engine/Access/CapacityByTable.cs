@@ -3,7 +3,9 @@ using Stator.Protocol;
 
 namespace Stator.Engine.Access;
 
-/// <summary>The capacity that a batch or transaction used on each table, by the name or ARN that the request gave.</summary>
+/// <summary>
+/// The capacity that a batch or transaction used on each table, by the name or ARN that the request gave.
+/// </summary>
 /// <param name="transactionKind">Set for a transaction.</param>
 internal sealed class CapacityByTable(CapacityDetail detail, AccessKind? transactionKind = null)
 {
@@ -12,7 +14,11 @@ internal sealed class CapacityByTable(CapacityDetail detail, AccessKind? transac
     public void Add(string tableName, ConsumedCapacity used)
     {
         if (detail == CapacityDetail.None) return;
-        if (!_tables.TryGetValue(tableName, out ConsumedCapacity? total)) _tables[tableName] = total = new ConsumedCapacity();
+        if (!_tables.TryGetValue(tableName, out ConsumedCapacity? total))
+        {
+            _tables[tableName] = total = new ConsumedCapacity();
+        }
+
         total.Add(used);
     }
 
@@ -20,6 +26,9 @@ internal sealed class CapacityByTable(CapacityDetail detail, AccessKind? transac
     public void WriteTo(Utf8JsonWriter writer)
     {
         if (detail == CapacityDetail.None) return;
-        writer.WriteStructures(nameof(ConsumedCapacity), _tables, table => table.Value.WriteMembers(writer, table.Key, detail, transactionKind));
+        writer.WriteStructures(
+            nameof(ConsumedCapacity),
+            _tables,
+            table => table.Value.WriteMembers(writer, table.Key, detail, transactionKind));
     }
 }

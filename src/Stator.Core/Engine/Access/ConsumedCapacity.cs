@@ -25,19 +25,27 @@ internal sealed class ConsumedCapacity
     public double TotalUnits => TableUnits + (_indexUnits?.Values.Sum() ?? 0);
 
     /// <summary>The cost of reading so many bytes. Reading nothing costs as much as reading one.</summary>
-    public static double ReadUnits(long bytes, bool consistent) => Whole(bytes, Limits.ReadUnitBytes) * (consistent ? 1 : 0.5);
+    public static double ReadUnits(long bytes, bool consistent) =>
+        UnitsRoundedUp(bytes, Limits.ReadUnitBytes) * (consistent ? 1 : 0.5);
 
-    public static double WriteUnits(long bytes) => Whole(bytes, Limits.WriteUnitBytes);
+    public static double WriteUnits(long bytes) => UnitsRoundedUp(bytes, Limits.WriteUnitBytes);
 
     public static ConsumedCapacity OnTable(double units) => new() { TableUnits = units };
 
-    public static CapacityDetail ReadDetail(Member body) => body["ReturnConsumedCapacity"].Enum<CapacityDetail>() ?? CapacityDetail.None;
+    public static CapacityDetail ReadDetail(Member body) =>
+        body["ReturnConsumedCapacity"].Enum<CapacityDetail>() ?? CapacityDetail.None;
 
     /// <param name="index">Null for the table itself.</param>
     public void Add(TableIndex? index, double units)
     {
-        if (index is null) TableUnits += units;
-        else (_indexUnits ??= [])[index] = _indexUnits.GetValueOrDefault(index) + units;
+        if (index is null)
+        {
+            TableUnits += units;
+            return;
+        }
+
+        _indexUnits ??= [];
+        _indexUnits[index] = _indexUnits.GetValueOrDefault(index) + units;
     }
 
     public void Add(ConsumedCapacity other)
@@ -46,15 +54,22 @@ internal sealed class ConsumedCapacity
         foreach ((TableIndex index, double units) in other.IndexUnits) Add(index, units);
     }
 
-    /// <summary>The cost of the same work in a transaction, which prepares and then commits. Global indexes take no part in that.</summary>
+    /// <summary>
+    /// The cost of the same work in a transaction, which prepares and then commits. Global indexes take no part in
+    /// that.
+    /// </summary>
     public ConsumedCapacity InTransaction()
     {
         ConsumedCapacity doubled = OnTable(2 * TableUnits);
-        foreach ((TableIndex index, double units) in IndexUnits) doubled.Add(index, index.Kind.IsInItemCollection ? 2 * units : units);
+        foreach ((TableIndex index, double units) in IndexUnits)
+        {
+            doubled.Add(index, index.Kind.IsInItemCollection ? 2 * units : units);
+        }
+
         return doubled;
     }
 
-    /// <summary>Writes the member <c>ConsumedCapacity</c> of an answer about one table, if it was asked for.</summary>
+    /// <summary>Writes the member <c>ConsumedCapacity</c> of a response about one table, if it was asked for.</summary>
     public void WriteTo(Utf8JsonWriter writer, string tableName, CapacityDetail detail)
     {
         if (detail == CapacityDetail.None) return;
@@ -63,7 +78,7 @@ internal sealed class ConsumedCapacity
         writer.WriteEndObject();
     }
 
-    /// <param name="kind">Set for a transaction, whose answer repeats each figure as read or write units.</param>
+    /// <param name="kind">Set for a transaction, whose response repeats each figure as read or write units.</param>
     public void WriteMembers(Utf8JsonWriter writer, string tableName, CapacityDetail detail, AccessKind? kind)
     {
         writer.WriteString("TableName", tableName);
@@ -73,7 +88,11 @@ internal sealed class ConsumedCapacity
         foreach (IGrouping<IndexKind, KeyValuePair<TableIndex, double>> indexes in IndexUnits.GroupBy(entry => entry.Key.Kind))
         {
             writer.WriteStartObject(indexes.Key.ListName);
-            foreach ((TableIndex index, double units) in indexes) writer.WriteStructure(index.Name, () => WriteUnits(units));
+            foreach ((TableIndex index, double units) in indexes)
+            {
+                writer.WriteStructure(index.Name, () => WriteUnits(units));
+            }
+
             writer.WriteEndObject();
         }
 
@@ -84,5 +103,5 @@ internal sealed class ConsumedCapacity
         }
     }
 
-    private static long Whole(long bytes, int unitBytes) => Math.Max(1, (bytes + unitBytes - 1) / unitBytes);
+    private static long UnitsRoundedUp(long bytes, int unitBytes) => Math.Max(1, (bytes + unitBytes - 1) / unitBytes);
 }

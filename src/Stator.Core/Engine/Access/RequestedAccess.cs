@@ -20,9 +20,16 @@ internal enum OperationKind
     ReadOrWrite,
 }
 
-/// <summary>One thing that a request says it will touch. It is known from the request alone, before any table is looked up.</summary>
-/// <param name="action">As IAM names it, without the service: an action in a transaction is <c>PutItem</c>, and a SELECT <c>PartiQLSelect</c>.</param>
-/// <param name="resource">A table's name, or any ARN, as the request gave it. Null if the request is about no one resource.</param>
+/// <summary>
+/// One thing that a request says it will touch. It is known from the request alone, before any table is looked up.
+/// </summary>
+/// <param name="action">
+/// As IAM names it, without the service: an action in a transaction is <c>PutItem</c>, and a SELECT
+/// <c>PartiQLSelect</c>.
+/// </param>
+/// <param name="resource">
+/// A table's name, or any ARN, as the request gave it. Null if the request is about no one resource.
+/// </param>
 internal sealed class RequestedAccess(string action, AccessKind kind, string? resource)
 {
     public string Action => action;
@@ -47,7 +54,10 @@ internal interface IItemSelection
     /// <summary>The top-level attributes in the request's keys, items and expressions. Some may be repeated.</summary>
     IEnumerable<string> Attributes { get; }
 
-    /// <summary>For each item or partition that the request can reach, attributes that include its partition key. Null if it can reach any.</summary>
+    /// <summary>
+    /// For each item or partition that the request can reach, attributes that include its partition key. Null if it can
+    /// reach any.
+    /// </summary>
     /// <param name="layout">Of the table or index that the request names.</param>
     /// <exception cref="ApiException">The request does not fit that key, and will fail for it.</exception>
     IEnumerable<Item>? KeysIn(KeyLayout layout);

@@ -13,14 +13,18 @@ internal enum ChangeCause : byte
 
 /// <summary>An entry of a change log: what happened to one item.</summary>
 /// <remarks>
-/// Stored as a version byte, the cause, the table version, the origin, the lengths of the key and of the old record, then the key,
-/// the old record and the new one. An entry with an empty value is a mark, not a change: see <see cref="LogReads.MarkAsync"/>.
+/// Stored as a version byte, the cause, the table version, the origin, the lengths of the key and of the old record,
+/// then the key, the old record and the new one. An entry with an empty value is a mark, not a change: see
+/// <see cref="LogReads.MarkAsync"/>.
 /// </remarks>
-/// <param name="TableVersion">The version of the definition that the write was made under. It never falls within a shard.</param>
+/// <param name="TableVersion">
+/// The version of the definition that the write was made under. It never falls within a shard.
+/// </param>
 /// <param name="Key">The item's key in the store.</param>
 /// <param name="OldRecord">The <see cref="ItemRecord"/> before the change, if there was an item.</param>
 /// <param name="NewRecord">The <see cref="ItemRecord"/> after the change, unless the item was deleted.</param>
-internal sealed record Change(ChangeCause Cause, long TableVersion, WriteOrigin Origin, byte[] Key, byte[]? OldRecord, byte[]? NewRecord)
+internal sealed record Change(
+    ChangeCause Cause, long TableVersion, WriteOrigin Origin, byte[] Key, byte[]? OldRecord, byte[]? NewRecord)
 {
     private const byte Version = 1;
     private const int TableVersionOffset = 2;
@@ -41,13 +45,14 @@ internal sealed record Change(ChangeCause Cause, long TableVersion, WriteOrigin 
         int oldEnd = keyEnd + BinaryPrimitives.ReadInt32BigEndian(entry[OldLengthOffset..]);
         if (oldEnd < keyEnd || oldEnd > entry.Length) throw Damaged();
 
-        return new Change(
-            (ChangeCause)entry[1],
-            BinaryPrimitives.ReadInt64BigEndian(entry[TableVersionOffset..]),
-            new WriteOrigin(BinaryPrimitives.ReadInt64BigEndian(entry[TimeOffset..]), (Space)BinaryPrimitives.ReadInt64BigEndian(entry[TableOffset..])),
-            entry[HeaderBytes..keyEnd].ToArray(),
-            oldEnd == keyEnd ? null : entry[keyEnd..oldEnd].ToArray(),
-            oldEnd == entry.Length ? null : entry[oldEnd..].ToArray());
+        long tableVersion = BinaryPrimitives.ReadInt64BigEndian(entry[TableVersionOffset..]);
+        long originTime = BinaryPrimitives.ReadInt64BigEndian(entry[TimeOffset..]);
+        Space originTable = (Space)BinaryPrimitives.ReadInt64BigEndian(entry[TableOffset..]);
+        byte[] key = entry[HeaderBytes..keyEnd].ToArray();
+        byte[]? oldRecord = oldEnd == keyEnd ? null : entry[keyEnd..oldEnd].ToArray();
+        byte[]? newRecord = oldEnd == entry.Length ? null : entry[oldEnd..].ToArray();
+        WriteOrigin origin = new(originTime, originTable);
+        return new Change((ChangeCause)entry[1], tableVersion, origin, key, oldRecord, newRecord);
     }
 
     public byte[] Encode()

@@ -6,7 +6,9 @@ namespace Stator.Engine.ChangeLog;
 /// <summary>What all the holds on one log claim at one time.</summary>
 internal sealed class LogClaims
 {
-    /// <summary>Covers the time between a check that an instant is within a window and the saving of a hold that keeps it.</summary>
+    /// <summary>
+    /// Covers the time between a check that an instant is within a window and the saving of a hold that keeps it.
+    /// </summary>
     private static readonly TimeSpan Margin = TimeSpan.FromMinutes(5);
 
     private readonly List<LogHold> _holds = [];
@@ -39,6 +41,10 @@ internal sealed class LogClaims
         _holds.Exists(hold => hold is { Until: null, Window: { } window } && hold.From >= Timestamp.From(_now - window));
 
     /// <summary>The first position of a shard that some hold claims.</summary>
-    public LogPosition FirstIn(int shard) =>
-        _holds.Select(hold => hold.FirstClaimed(shard, _now - Margin)).Aggregate(new LogPosition(long.MaxValue), LogPosition.Earlier);
+    public LogPosition FirstIn(int shard)
+    {
+        LogPosition first = new(long.MaxValue);
+        foreach (LogHold hold in _holds) first = LogPosition.Earlier(first, hold.FirstClaimed(shard, _now - Margin));
+        return first;
+    }
 }

@@ -6,8 +6,11 @@ namespace Stator.Engine.ChangeLog;
 /// <summary>Reading a change log.</summary>
 internal static class LogReads
 {
-    /// <summary>A bounded batch of a shard's entries, from a position on. Only an empty batch means that there are no more.</summary>
-    public static async ValueTask<List<LogEntry>> ReadLogAsync(this IStore store, LogDefinition log, int shard, LogPosition from, int limit)
+    /// <summary>
+    /// A bounded batch of a shard's entries, from a position on. Only an empty batch means that there are no more.
+    /// </summary>
+    public static async ValueTask<List<LogEntry>> ReadLogAsync(
+        this IStore store, LogDefinition log, int shard, LogPosition from, int limit)
     {
         List<LogEntry> entries = (await store.ReadBatchAsync(log.From(shard, from), limit)).ConvertAll(LogEntry.Of);
         long version = 0;
@@ -20,6 +23,7 @@ internal static class LogReads
             Invariant.Require(log.ShardOf(change.Key) == shard, "All changes to a partition are in one shard.");
             version = change.TableVersion;
         }
+
         return entries;
     }
 
@@ -35,8 +39,12 @@ internal static class LogReads
         return end;
     }
 
-    /// <summary>Closes an instant, at or after <paramref name="time"/>, by appending a mark to every shard. Returns its stamp.</summary>
-    /// <remarks>Every change with a lower stamp can be read once this returns, and every later change gets a higher stamp.</remarks>
+    /// <summary>
+    /// Closes an instant, at or after <paramref name="time"/>, by appending a mark to every shard. Returns its stamp.
+    /// </summary>
+    /// <remarks>
+    /// Every change with a lower stamp can be read once this returns, and every later change gets a higher stamp.
+    /// </remarks>
     public static async ValueTask<long> MarkAsync(this IStore store, LogDefinition log, long time)
     {
         Commit commit = new();

@@ -6,8 +6,9 @@ namespace Stator.Engine.ChangeLog;
 
 /// <summary>Deletes the log entries that no <see cref="LogHold"/> claims, and the holds that have ended.</summary>
 /// <remarks>
-/// Invariant: while a log has a reader, each shard has a trim mark just after the last change that was deleted from it. So a reader
-/// learns that it has missed a change from the log itself, and never from a clock, which says nothing of when a commit appeared.
+/// Invariant: while a log has a reader, each shard has a trim mark just after the last change that was deleted from it.
+/// So a reader learns that it has missed a change from the log itself, and never from a clock, which says nothing of
+/// when a commit appeared.
 /// </remarks>
 internal sealed class LogTrimmer(IStore store, TimeProvider time) : IPeriodicTask
 {
@@ -15,7 +16,10 @@ internal sealed class LogTrimmer(IStore store, TimeProvider time) : IPeriodicTas
 
     private static readonly TimeSpan Period = TimeSpan.FromMinutes(1);
 
-    /// <summary>By log and shard: the first entry at the last look, or that time if there was none. It spares idle logs a look.</summary>
+    /// <summary>
+    /// By log and shard: the first entry when the shard was last scanned, or the time of that scan if it was empty.
+    /// With this, idle logs need no scan.
+    /// </summary>
     private readonly Dictionary<Space, LogPosition[]> _firstEntries = [];
 
     public string Kind => "log-trim";
@@ -30,6 +34,7 @@ internal sealed class LogTrimmer(IStore store, TimeProvider time) : IPeriodicTas
             logs.Add(LogHold.LogOf(holds[0].Key));
             await damage.TryAsync(async () => isDone &= await TrimAsync(new LogClaims(holds, time.GetUtcNow())));
         }
+
         foreach (Space gone in _firstEntries.Keys.Except(logs).ToList()) _firstEntries.Remove(gone);
 
         if (!isDone) return TimeSpan.Zero;
@@ -48,8 +53,10 @@ internal sealed class LogTrimmer(IStore store, TimeProvider time) : IPeriodicTas
                 yield return holds;
                 holds = [];
             }
+
             holds.Add(hold);
         }
+
         if (holds.Count > 0) yield return holds;
     }
 
@@ -70,17 +77,21 @@ internal sealed class LogTrimmer(IStore store, TimeProvider time) : IPeriodicTas
         {
             isDone &= await StageShardAsync(log.Before(shard, claims.FirstIn(shard)), leavesMark: !claims.AreNone, commit);
         }
+
         foreach (StoreEntry hold in claims.Ended)
         {
             commit.Expect(hold.Key, hold.Value);
             if (isDone) commit.Delete(hold.Key);
         }
-        if (!commit.HasChanges || await HaveGrownAsync(claims)) return true;
+
+        if (!commit.HasChanges || await HasNewClaimAsync(claims)) return true;
         await store.CommitAsync(commit);
         return isDone;
     }
 
-    /// <summary>The first entry of each shard that is no trim mark, or the present time. An empty log takes one scan.</summary>
+    /// <summary>
+    /// The first entry of each shard that is no trim mark, or the present time. An empty log takes one scan.
+    /// </summary>
     private async ValueTask<LogPosition[]> FirstEntriesAsync(LogDefinition log)
     {
         LogPosition[] first = new LogPosition[log.ShardCount];
@@ -93,14 +104,18 @@ internal sealed class LogTrimmer(IStore store, TimeProvider time) : IPeriodicTas
                 rest = rest.After(last.Key);
                 continue;
             }
+
             int shard = log.ShardOf(key);
             first[shard] = LogPosition.Of(key);
             rest = rest with { Start = KeyRange.Segment(log.Id, shard, log.ShardCount).End };
         }
+
         return first;
     }
 
-    /// <summary>Stages the deletion of entries that are in the range now, and of none that may come. False if more are left.</summary>
+    /// <summary>
+    /// Stages the deletion of entries that are in the range now, and of none that may come. False if more are left.
+    /// </summary>
     private async ValueTask<bool> StageShardAsync(KeyRange unclaimed, bool leavesMark, Commit commit)
     {
         // Where a long deletion would hold up writes, each run takes one batch.
@@ -112,7 +127,8 @@ internal sealed class LogTrimmer(IStore store, TimeProvider time) : IPeriodicTas
             unclaimed = unclaimed with { End = unclaimed.After(last.Key).Start };
         }
 
-        (byte[]? end, byte[]? trimMark) = (null, null);
+        byte[]? end = null;
+        byte[]? trimMark = null;
         await store.ScanAsync(unclaimed, ScanDirection.Backward, limit: int.MaxValue, (key, value) =>
         {
             end ??= unclaimed.After(key).Start;
@@ -124,8 +140,11 @@ internal sealed class LogTrimmer(IStore store, TimeProvider time) : IPeriodicTas
         return isDone;
     }
 
-    /// <summary>Whether a reader has begun meanwhile. It saved its hold before its first entry, so this sees it if a scan saw that.</summary>
-    private async ValueTask<bool> HaveGrownAsync(LogClaims claims)
+    /// <summary>
+    /// Whether a reader has begun meanwhile. It saved its hold before its first entry, so this sees it if a scan saw
+    /// that.
+    /// </summary>
+    private async ValueTask<bool> HasNewClaimAsync(LogClaims claims)
     {
         List<StoreEntry> holds = await store.ReadAllAsync(LogHold.AllOf(claims.Log)).ToListAsync();
         if (holds.Count == 0) return false;

@@ -24,7 +24,8 @@ internal sealed class Dispatcher(IEnumerable<Operation> operations, string accou
 
     /// <summary>Answers a request. Every failure becomes an error in the reply.</summary>
     /// <param name="target">The <c>X-Amz-Target</c> header.</param>
-    public async ValueTask DispatchAsync(string? target, ReadOnlyMemory<byte> body, Caller caller, Reply reply, IRequestBudget? budget = null)
+    public async ValueTask DispatchAsync(
+        string? target, ReadOnlyMemory<byte> body, Caller caller, Reply reply, IRequestBudget? budget = null)
     {
         try
         {
@@ -43,9 +44,9 @@ internal sealed class Dispatcher(IEnumerable<Operation> operations, string accou
                     else reply.Fail(call.Refusal);
                     return;
                 }
-                catch (Exception failure) when (failure is StaleReadException || (failure is ApiException { MayRestOnDefinition: true } && call.ReliesOnCache))
+                catch (Exception failure) when (MayBeDueToStaleRead(failure, call))
                 {
-                    // A refusal that rests on a cached definition is not believed until the definition has been read again.
+                    // The retry bypasses the cache, so a client never gets an error that an outdated definition caused.
                     if (attempt == StaleReadException.MaxAttempts) throw RequestErrors.TooMuchContention();
                     if (failure is StaleReadException) RetryCounts.CountStaleRead();
                 }
@@ -57,6 +58,13 @@ internal sealed class Dispatcher(IEnumerable<Operation> operations, string accou
         }
     }
 
+    private static bool MayBeDueToStaleRead(Exception failure, ApiCall call) => failure switch
+    {
+        StaleReadException => true,
+        ApiException error => error.MayRestOnDefinition && call.ReliesOnCache,
+        _ => false,
+    };
+
     private Operation OperationFor(string? target)
     {
         foreach (string prefix in TargetPrefixes)
@@ -66,6 +74,7 @@ internal sealed class Dispatcher(IEnumerable<Operation> operations, string accou
             if (_operations.TryGetValue(name, out Operation? operation)) return operation;
             if (Unsupported.Contains(name.ToString())) throw RequestErrors.OperationNotSupported(name.ToString());
         }
+
         throw RequestErrors.UnknownOperation();
     }
 }

@@ -12,7 +12,9 @@ internal interface IJob
     /// <summary>The least time that the job rests once it has caught up, however soon it has more to do.</summary>
     TimeSpan Pause => TimeSpan.Zero;
 
-    /// <summary>Does one bounded batch of the work, and returns how long to wait before the next unless a signal comes.</summary>
+    /// <summary>
+    /// Does one bounded batch of the work, and returns how long to wait before the next unless a signal comes.
+    /// </summary>
     /// <remarks>A wait above zero says that the job has caught up with its signals, which are then deleted.</remarks>
     /// <param name="isSignalled">Whether the job has any <see cref="JobSignals"/>.</param>
     ValueTask<TimeSpan> StepAsync(StoreEntry job, bool isSignalled = true);
@@ -60,7 +62,9 @@ internal abstract class Job<TState>(string kind, JsonTypeInfo<TState> stateType)
     /// <summary>Makes the job take a step soon after the commit applies, even if it has asked to wait.</summary>
     public void Signal(Commit commit, string id) => JobSignals.Send(commit, $"{kind}/{id}");
 
-    /// <summary>Makes the job end when the commit applies. A step that is running then fails its precondition.</summary>
+    /// <summary>
+    /// Makes the job end when the commit applies. A step that is running then fails its precondition.
+    /// </summary>
     public void Cancel(Commit commit, string id) => commit.Delete(StoreKeyOf(id));
 
     public async ValueTask<TimeSpan> StepAsync(StoreEntry job, bool isSignalled = true)
@@ -86,31 +90,4 @@ internal abstract class Job<TState>(string kind, JsonTypeInfo<TState> stateType)
     /// <remarks>A job that holds something which users cannot take from it ends, and leaves the cause where they will see it.</remarks>
     /// <param name="cause">In words that a client may see.</param>
     protected virtual ValueTask<bool> TryAbandonAsync(JobStep<TState> step, string cause) => new(false);
-}
-
-/// <summary>One step of one job.</summary>
-/// <remarks>
-/// A step records its progress in the commit that holds its work, under a precondition on the progress it started from.
-/// Each batch is therefore applied once, even if two servers run the job at the same time.
-/// </remarks>
-internal sealed class JobStep<TState>(StoreEntry job, JsonTypeInfo<TState> stateType, bool isSignalled)
-{
-    public TState State { get; } = stateType.Parse(job.Value);
-
-    public bool IsSignalled => isSignalled;
-
-    /// <summary>The table, backup or transfer that the job is for, as its user knows it. It is for the log, should the step fail.</summary>
-    public string? Subject { get; set; }
-
-    public void Save(Commit commit, TState next)
-    {
-        commit.Expect(job.Key, job.Value);
-        commit.Put(job.Key, stateType.ToBytes(next));
-    }
-
-    public void Finish(Commit commit)
-    {
-        commit.Expect(job.Key, job.Value);
-        commit.Delete(job.Key);
-    }
 }

@@ -7,7 +7,9 @@ namespace Stator.Engine.Jobs;
 /// <summary>Logs and counts the failures of this server's background work, so that no retry goes unseen.</summary>
 internal sealed partial class JobFailures(ILogger log)
 {
-    /// <summary>The kind under which the runner's own failures to renew the lease or to read the jobs are counted.</summary>
+    /// <summary>
+    /// The kind under which the runner's own failures to renew the lease or to read the jobs are counted.
+    /// </summary>
     public const string RunnerKind = "runner";
 
     private readonly ConcurrentDictionary<string, long> _failed = [];

@@ -6,8 +6,9 @@ namespace Stator.Engine.Jobs;
 
 /// <summary>Decides which of the servers on a shared store does the background work.</summary>
 /// <remarks>
-/// The holder keeps changing the lease's value. Another server takes over once it has seen one value for a whole term on its own
-/// clock, so the clocks need not agree. The lease only saves duplicate work: each step's preconditions keep it correct.
+/// The holder keeps changing the lease's value. Another server takes over once it has seen one value for a whole term
+/// on its own clock, so the clocks need not agree. The lease only saves duplicate work: each step's preconditions keep
+/// it correct.
 /// </remarks>
 internal sealed class JobLease(IStore store, TimeProvider time)
 {
@@ -22,11 +23,13 @@ internal sealed class JobLease(IStore store, TimeProvider time)
     /// <summary>Takes or renews the lease if it can, and says whether this server has it.</summary>
     public async ValueTask<bool> TryHoldAsync()
     {
-        if (!store.Traits.HasOtherServers || (_isOurs && time.GetElapsedTime(_valueSeenAt) < RenewalPeriod)) return true;
+        if (!store.Traits.HasOtherServers) return true;
+        if (_isOurs && time.GetElapsedTime(_valueSeenAt) < RenewalPeriod) return true;
 
         byte[]? stored = await store.GetAsync(Key);
         if (!ByteArrayComparer.Instance.Equals(stored, _value)) Saw(stored, isOurs: false);
-        if (!_isOurs && stored is not null && time.GetElapsedTime(_valueSeenAt) < Term) return false;
+        bool isHeldByAnother = !_isOurs && stored is not null && time.GetElapsedTime(_valueSeenAt) < Term;
+        if (isHeldByAnother) return false;
 
         byte[] claim = Encoding.ASCII.GetBytes($"{Guid.NewGuid()}");
         bool claimed = await ReplaceAsync(claim);

@@ -4,25 +4,34 @@ using Stator.Storage;
 
 namespace Stator.Engine.Jobs;
 
-/// <summary>Runs the stored jobs and the periodic tasks that are due, each as a task of its own, so that a slow one holds up no other.</summary>
+/// <summary>
+/// Runs the stored jobs and the periodic tasks that are due, each as a task of its own, so that a slow one holds up no
+/// other.
+/// </summary>
 /// <remarks>
-/// <see cref="_passLock"/> lets one pass run at a time, and guards the lease, the schedule and the starting of tasks. A pass does not
-/// wait for the steps that it starts, so no step can keep the lease from being renewed.
+/// <see cref="_passLock"/> lets one pass run at a time, and guards the lease, the schedule and the starting of tasks. A
+/// pass does not wait for the steps that it starts, so no step can keep the lease from being renewed.
 /// </remarks>
 internal sealed class JobRunner : IAsyncDisposable
 {
-    /// <summary>Stator's own limit: enough for a small table's job to finish before the request that started it is answered.</summary>
+    /// <summary>
+    /// Stator's own limit: enough for a small table's job to finish before the request that started it is answered.
+    /// </summary>
     private const int InlineSteps = 4;
 
-    /// <summary>Stator's own limit. It bounds the memory of steps in progress. It is for each kind, so that one kind cannot starve another.</summary>
+    /// <summary>
+    /// Stator's own limit. It bounds the memory of steps in progress. It is for each kind, so that one kind cannot
+    /// starve another.
+    /// </summary>
     private const int ConcurrentStepsPerKind = 4;
     private const int MaxSettlingPasses = 1_000_000;
 
     private static readonly TimeSpan PollPeriod = TimeSpan.FromMilliseconds(250);
     private static readonly TimeSpan FailedPollPeriod = TimeSpan.FromSeconds(1);
 
-    /// <summary>The period while a signal is expected, and how long that lasts.</summary>
-    private static readonly (TimeSpan Period, TimeSpan Duration) EagerPolling = (TimeSpan.FromMilliseconds(20), TimeSpan.FromSeconds(1));
+    /// <summary>The poll period while a signal is expected.</summary>
+    private static readonly TimeSpan EagerPollPeriod = TimeSpan.FromMilliseconds(20);
+    private static readonly TimeSpan EagerPollDuration = TimeSpan.FromSeconds(1);
 
     private readonly TimeProvider _time;
     private readonly long _startedAt;
@@ -67,14 +76,21 @@ internal sealed class JobRunner : IAsyncDisposable
     /// <summary>Looks for signals now, and not at the next poll.</summary>
     public void Wake() => Volatile.Read(ref _woken).TrySetResult();
 
-    /// <summary>Polls often for a while, because a commit with a signal is on its way. It is cheap enough for the write path.</summary>
+    /// <summary>
+    /// Polls often for a while, because a commit with a signal is on its way. It is cheap enough for the write path.
+    /// </summary>
     public void ExpectSignal()
     {
         TimeSpan now = Uptime;
-        if (Interlocked.Exchange(ref _eagerUntilTicks, (now + EagerPolling.Duration).Ticks) <= now.Ticks) Wake();
+        long eagerUntil = (now + EagerPollDuration).Ticks;
+        bool wasEager = Interlocked.Exchange(ref _eagerUntilTicks, eagerUntil) > now.Ticks;
+        if (!wasEager) Wake();
     }
 
-    /// <summary>Runs the first few steps of a job on the caller's time. The rest, and any step that fails, is left to the runner.</summary>
+    /// <summary>
+    /// Runs the first few steps of a job on the caller's time. The rest, and any step that fails, is left to the
+    /// runner.
+    /// </summary>
     public async ValueTask RunBrieflyAsync(byte[] jobKey)
     {
         ScheduledWork job = ScheduledWork.OfJob(StoreKey.NameOf(jobKey));
@@ -96,8 +112,8 @@ internal sealed class JobRunner : IAsyncDisposable
 
     /// <summary>Runs steps, one at a time, until nothing has more to do at the present time. For callers that control the clock.</summary>
     /// <param name="forcesPeriodicTasks">
-    /// Whether every job and periodic task that is not backing off gets a turn. If false, only what is due or signalled does, which makes this
-    /// cheap enough to call before each request.
+    /// Whether every job and periodic task that is not backing off gets a turn. If false, only what is due or signalled
+    /// does, which makes this cheap enough to call before each request.
     /// </param>
     public async ValueTask SettleAsync(bool forcesPeriodicTasks = true)
     {
@@ -134,6 +150,7 @@ internal sealed class JobRunner : IAsyncDisposable
         {
             Failures.Report(JobFailures.RunnerKind, "lease", failure);
         }
+
         _stopping.Dispose();
         _passLock.Dispose();
     }
@@ -142,8 +159,12 @@ internal sealed class JobRunner : IAsyncDisposable
     {
         while (!_stopping.IsCancellationRequested)
         {
-            if (_woken.Task.IsCompleted) Volatile.Write(ref _woken, new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously));
-            TimeSpan period = Uptime.Ticks < Volatile.Read(ref _eagerUntilTicks) ? EagerPolling.Period : PollPeriod;
+            if (_woken.Task.IsCompleted)
+            {
+                Volatile.Write(ref _woken, new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously));
+            }
+
+            TimeSpan period = Uptime.Ticks < Volatile.Read(ref _eagerUntilTicks) ? EagerPollPeriod : PollPeriod;
             Task wait = await TryStartDueWorkAsync()
                 ? _woken.Task.WaitAsync(period, _time, _stopping.Token)
                 : Task.Delay(FailedPollPeriod, _time, _stopping.Token);
@@ -162,6 +183,7 @@ internal sealed class JobRunner : IAsyncDisposable
             {
                 work.Running = Task.Run(() => RunWhileBusyAsync(work));
             }
+
             return true;
         }
         catch (Exception failure)
@@ -177,7 +199,8 @@ internal sealed class JobRunner : IAsyncDisposable
 
     private async ValueTask RefreshAsync(bool makesAllDue)
     {
-        // Tasks are let go before anything is read, so that what is read of a job without one is later than its last step.
+        // Finished tasks are cleared first, so that whatever is read about a job with no task is newer than its last
+        // step.
         foreach (ScheduledWork work in Work.Where(work => work.Running is { IsCompleted: true })) work.Running = null;
         try
         {
@@ -188,6 +211,7 @@ internal sealed class JobRunner : IAsyncDisposable
             _hasLease = false;
             throw;
         }
+
         if (_hasLease) await _schedule.RefreshAsync(Uptime, makesAllDue);
         else _schedule.Forget();
     }
@@ -196,7 +220,10 @@ internal sealed class JobRunner : IAsyncDisposable
 
     private bool MayStart(ScheduledWork work) => work.Running is null && MayRun(work);
 
-    /// <summary>Runs steps until the work has a wait that is long enough to leave to the polling. Each step queues for its slot anew.</summary>
+    /// <summary>
+    /// Runs steps until the work has a wait that is long enough to leave to the polling. Each step queues for its slot
+    /// anew.
+    /// </summary>
     private async Task RunWhileBusyAsync(ScheduledWork work)
     {
         SemaphoreSlim slots = _slotsByKind.GetOrAdd(work.Kind, _ => new SemaphoreSlim(ConcurrentStepsPerKind));
@@ -219,7 +246,8 @@ internal sealed class JobRunner : IAsyncDisposable
         // A job that waits for another does so in short waits, which would never end on a clock that stands still.
         TimeSpan now = Uptime;
         bool IsDue(ScheduledWork work) => MayStart(work) && work.IsDue(now, lookahead: PollPeriod);
-        ScheduledWork[] due = [.. _schedule.Jobs.Where(IsDue).OrderBy(job => job.Name, StringComparer.Ordinal), .. _periodicTasks.Where(IsDue)];
+        IEnumerable<ScheduledWork> dueJobs = _schedule.Jobs.Where(IsDue).OrderBy(job => job.Name, StringComparer.Ordinal);
+        ScheduledWork[] due = [.. dueJobs, .. _periodicTasks.Where(IsDue)];
 
         bool hasMore = false;
         foreach (ScheduledWork work in due) hasMore |= await _steps.RunAsync(work) <= TimeSpan.Zero;

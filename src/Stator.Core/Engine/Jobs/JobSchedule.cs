@@ -4,10 +4,13 @@ using Stator.Storage;
 
 namespace Stator.Engine.Jobs;
 
-/// <summary>Keeps track of the stored jobs, at a cost that follows how many have work and not how many there are.</summary>
+/// <summary>
+/// Keeps track of the stored jobs, at a cost that follows how many have work and not how many there are.
+/// </summary>
 /// <remarks>
-/// Signals tell of new jobs and new work. The whole list is read on taking the lease, and then once a minute, for the sake of jobs
-/// that were cancelled or that a former holder of the lease has moved on. One caller at a time may change the schedule.
+/// Signals tell of new jobs and new work. The whole list is read on taking the lease, and then once a minute, for the
+/// sake of jobs that were cancelled or that a former holder of the lease has moved on. One caller at a time may change
+/// the schedule.
 /// </remarks>
 internal sealed class JobSchedule(IStore store, TimeProvider time)
 {
@@ -17,7 +20,9 @@ internal sealed class JobSchedule(IStore store, TimeProvider time)
     private readonly ConcurrentDictionary<string, ScheduledWork> _jobs = [];
     private TimeSpan _listingDue;
 
-    /// <summary>The time of day at uptime zero, as of the last listing. It moves if the clock is set or the machine sleeps.</summary>
+    /// <summary>
+    /// The time of day at uptime zero, as of the last listing. It moves if the clock is set or the machine sleeps.
+    /// </summary>
     private DateTimeOffset _clockOrigin;
 
     public IEnumerable<ScheduledWork> Jobs => _jobs.Select(job => job.Value);
@@ -63,6 +68,10 @@ internal sealed class JobSchedule(IStore store, TimeProvider time)
             (job.ListedProgress, job.HasEnded) = (progress, false);
             job.MakeDue();
         }
-        foreach (ScheduledWork job in Jobs.Where(job => job.Running is null && !listed.Contains(job.Name))) job.HasEnded = true;
+
+        foreach (ScheduledWork job in Jobs.Where(job => job.Running is null && !listed.Contains(job.Name)))
+        {
+            job.HasEnded = true;
+        }
     }
 }

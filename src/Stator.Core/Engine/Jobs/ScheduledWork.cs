@@ -2,8 +2,12 @@ using Stator.Storage;
 
 namespace Stator.Engine.Jobs;
 
-/// <summary>What this server remembers of one job or periodic task between its steps. Times are the runner's uptime.</summary>
-/// <remarks>While <see cref="Running"/> is set, only that task changes the work, except for its <see cref="Signals"/>.</remarks>
+/// <summary>
+/// What this server remembers of one job or periodic task between its steps. Times are the runner's uptime.
+/// </summary>
+/// <remarks>
+/// While <see cref="Running"/> is set, only that task changes the work, except for its <see cref="Signals"/>.
+/// </remarks>
 internal sealed class ScheduledWork(string name, string kind, IPeriodicTask? task = null)
 {
     private static readonly TimeSpan FirstBackoff = TimeSpan.FromSeconds(1);
@@ -48,8 +52,11 @@ internal sealed class ScheduledWork(string name, string kind, IPeriodicTask? tas
     public static string KindOf(string job) => job.Split('/', 2)[0];
 
     /// <param name="lookahead">Work whose wait ends within this time counts as due. Nothing shortens a backoff.</param>
-    public bool IsDue(TimeSpan now, TimeSpan lookahead = default) =>
-        IsBackingOff ? _due <= now : _due <= now + lookahead || Signals.Length > 0;
+    public bool IsDue(TimeSpan now, TimeSpan lookahead = default)
+    {
+        if (IsBackingOff) return _due <= now;
+        return _due <= now + lookahead || Signals.Length > 0;
+    }
 
     public bool IsPaused(TimeSpan now) => now < _pausedUntil;
 

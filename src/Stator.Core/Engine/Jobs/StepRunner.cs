@@ -2,7 +2,9 @@ using Stator.Storage;
 
 namespace Stator.Engine.Jobs;
 
-/// <summary>Runs one step of a job or periodic task, and records in its <see cref="ScheduledWork"/> when the next is due.</summary>
+/// <summary>
+/// Runs one step of a job or periodic task, and records in its <see cref="ScheduledWork"/> when the next is due.
+/// </summary>
 /// <param name="uptime">The clock of the schedule.</param>
 internal sealed class StepRunner(
     IStore store, IReadOnlyDictionary<string, IJob> kinds, JobFailures failures, Func<TimeSpan> uptime)
@@ -10,7 +12,9 @@ internal sealed class StepRunner(
     /// <summary>The wait of a job that has ended. It is forgotten long before.</summary>
     private static readonly TimeSpan EndedWait = TimeSpan.FromDays(1);
 
-    /// <summary>Returns the wait before the next step. It never throws: a failure is reported, and the work backs off.</summary>
+    /// <summary>
+    /// Returns the wait before the next step. It never throws: a failure is reported, and the work backs off.
+    /// </summary>
     public async ValueTask<TimeSpan> RunAsync(ScheduledWork work)
     {
         try
@@ -46,7 +50,7 @@ internal sealed class StepRunner(
 
     private async ValueTask<TimeSpan> StepJobAsync(ScheduledWork work)
     {
-        // A step answers only the signals that were read before its progress was.
+        // A step handles only the signals that were read before its progress was.
         StoreEntry[] signals = work.Signals;
         byte[] key = StoreKey.Named(Space.Jobs, work.Name);
         byte[]? listed = signals.Length == 0 ? work.ListedProgress : null;
@@ -62,6 +66,7 @@ internal sealed class StepRunner(
             await JobSignals.ClearAsync(store, signals);
             work.Signals = [];
         }
+
         return wait;
     }
 

@@ -15,7 +15,9 @@ internal interface IResource
     DateTimeOffset? ExpiresAt { get; }
 }
 
-/// <summary>Keeps the descriptions of one kind of resource, in order of region and then id. An expired one is never returned.</summary>
+/// <summary>
+/// Keeps the descriptions of one kind of resource, in order of region and then id. An expired one is never returned.
+/// </summary>
 /// <param name="kind">The word that follows the table's name in an ARN.</param>
 internal sealed class ResourceRepository<T>(IStore store, TimeProvider time, Space space, string kind, JsonTypeInfo<T> type)
     where T : class, IResource
@@ -32,15 +34,25 @@ internal sealed class ResourceRepository<T>(IStore store, TimeProvider time, Spa
     /// <summary>Null if the text is no ARN of this kind.</summary>
     public ResourceArn? ParseArn(string text) => ResourceArn.Parse(text, kind);
 
-    public byte[] StoreKeyOf(ResourceArn arn) => StoreKey.Named(space, IsOrderedByTable ? $"{arn.Region}/{arn.TableName}/{arn.Id}" : $"{arn.Region}/{arn.Id}");
+    public byte[] StoreKeyOf(ResourceArn arn)
+    {
+        string name = IsOrderedByTable ? $"{arn.Region}/{arn.TableName}/{arn.Id}" : $"{arn.Region}/{arn.Id}";
+        return StoreKey.Named(space, name);
+    }
 
     /// <param name="region">If given, a resource of another region is not found.</param>
     /// <param name="change">If given, it applies only if the resource stays as it was found.</param>
     public async ValueTask<T?> FindAsync(string arn, string? region = null, CatalogChange? change = null)
     {
-        if (ParseArn(arn) is not { } parsed || (region is not null && parsed.Region != region)) return null;
-        byte[]? stored = await (change?.ReadAsync(StoreKeyOf(parsed)) ?? store.GetAsync(StoreKeyOf(parsed)));
-        return stored is not null && type.Parse(stored) is { } resource && resource.Arn == arn && !HasExpired(resource) ? resource : null;
+        if (ParseArn(arn) is not { } parsed) return null;
+        if (region is not null && parsed.Region != region) return null;
+
+        byte[] key = StoreKeyOf(parsed);
+        byte[]? stored = change is null ? await store.GetAsync(key) : await change.ReadAsync(key);
+        if (stored is null) return null;
+
+        T resource = type.Parse(stored);
+        return resource.Arn == arn && !HasExpired(resource) ? resource : null;
     }
 
     public void Save(Commit commit, T resource) => commit.Put(StoreKeyOf(ParseArn(resource.Arn)!), type.ToBytes(resource));
@@ -52,8 +64,13 @@ internal sealed class ResourceRepository<T>(IStore store, TimeProvider time, Spa
     public async ValueTask<(List<T> Page, bool HasMore)> ListAsync(
         string region, string? tableName, ResourceArn? after, int limit, Func<T, bool>? matches = null)
     {
-        KeyRange range = KeyRange.StartingWith(StoreKey.Named(space, IsOrderedByTable && tableName is not null ? $"{region}/{tableName}/" : $"{region}/"));
-        if (after is not null && StoreKeyOf(after) is { } last && last.AsSpan().SequenceCompareTo(range.Start) >= 0) range = range.After(last);
+        string prefix = IsOrderedByTable && tableName is not null ? $"{region}/{tableName}/" : $"{region}/";
+        KeyRange range = KeyRange.StartingWith(StoreKey.Named(space, prefix));
+        if (after is not null)
+        {
+            byte[] lastKey = StoreKeyOf(after);
+            if (lastKey.AsSpan().SequenceCompareTo(range.Start) >= 0) range = range.After(lastKey);
+        }
 
         List<T> page = [];
         if (range.IsEmpty) return (page, false);
@@ -65,14 +82,20 @@ internal sealed class ResourceRepository<T>(IStore store, TimeProvider time, Spa
             if (page.Count == limit) return (page, true);
             page.Add(resource);
         }
+
         return (page, false);
     }
 
     /// <summary>The resources of all regions, as they are stored.</summary>
-    public IAsyncEnumerable<StoreEntry> ReadAllAsync() => store.ReadAllAsync(KeyRange.StartingWith(StoreKey.Named(space, "")));
+    public IAsyncEnumerable<StoreEntry> ReadAllAsync() =>
+        store.ReadAllAsync(KeyRange.StartingWith(StoreKey.Named(space, "")));
 
     /// <summary>A stored resource if it has expired, else null.</summary>
-    public T? IfExpired(StoreEntry stored) => type.Parse(stored.Value) is { } resource && HasExpired(resource) ? resource : null;
+    public T? IfExpired(StoreEntry stored)
+    {
+        T resource = type.Parse(stored.Value);
+        return HasExpired(resource) ? resource : null;
+    }
 
     private bool HasExpired(T resource) => resource.ExpiresAt <= time.GetUtcNow();
 }

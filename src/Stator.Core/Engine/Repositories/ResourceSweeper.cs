@@ -4,9 +4,13 @@ using Stator.Storage;
 
 namespace Stator.Engine.Repositories;
 
-/// <summary>Deletes the expired resources of one repository. It only reclaims space: the repository already hides them.</summary>
+/// <summary>
+/// Deletes the expired resources of one repository. It only reclaims space: the repository already hides them.
+/// </summary>
 /// <param name="release">Adds the removal of whatever else a resource owns.</param>
-internal sealed class ResourceSweeper<T>(ResourceRepository<T> repository, Catalog catalog, Func<T, CatalogChange, ValueTask>? release = null) : IPeriodicTask
+internal sealed class ResourceSweeper<T>(
+    ResourceRepository<T> repository, Catalog catalog, Func<T, CatalogChange, ValueTask>? release = null)
+    : IPeriodicTask
     where T : class, IResource
 {
     private const int MaxPerRun = 256;
@@ -29,6 +33,7 @@ internal sealed class ResourceSweeper<T>(ResourceRepository<T> repository, Catal
             });
             if (swept == MaxPerRun) return TimeSpan.Zero;
         }
+
         damage.ThrowIfAny();
         return Period;
     }

@@ -2,7 +2,10 @@ using Stator.Engine.Access;
 
 namespace Stator.Engine.Writes;
 
-/// <summary>Runs one client action by itself: asks leave for it, takes it through the write path and reports its cost.</summary>
+/// <summary>
+/// Runs one client action by itself: checks that it is not throttled, takes it through the write path and reports its
+/// cost.
+/// </summary>
 internal sealed class ActionRunner(WritePath writes, AccessGate gate)
 {
     /// <summary>False if the action's condition does not hold.</summary>

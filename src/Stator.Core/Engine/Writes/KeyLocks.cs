@@ -3,7 +3,9 @@ using Stator.Storage;
 
 namespace Stator.Engine.Writes;
 
-/// <summary>Exclusive locks on keys within this process. Waiting is asynchronous and first come, first served.</summary>
+/// <summary>
+/// Exclusive locks on keys within this process. Waiting is asynchronous and first come, first served.
+/// </summary>
 /// <remarks>
 /// A lock stands for a key's 64-bit hash, so two keys share one very rarely, and harmlessly. Locks are taken in ascending order,
 /// which rules out deadlock. There is an entry only while a lock is held, and a waiter only for a request in progress.

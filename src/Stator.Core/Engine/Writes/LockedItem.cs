@@ -29,7 +29,10 @@ internal enum WriteIntent
     Backfill,
 }
 
-/// <summary>One item's part in a write. The write path loads it, the caller says what should become of it, and the path stages that.</summary>
+/// <summary>
+/// One item's part in a write. The write path loads it, the caller says what should become of it, and the path stages
+/// that.
+/// </summary>
 internal sealed class LockedItem(Table table, byte[] key) : LockedKey(key)
 {
     private Item? _oldItem;
@@ -46,7 +49,9 @@ internal sealed class LockedItem(Table table, byte[] key) : LockedKey(key)
     /// <summary>The item that is to be put. Null for any other intent.</summary>
     public Item? NewItem { get; private set; }
 
-    /// <summary>The origin of a write that was first made elsewhere. Null for a new write, until staging gives it one.</summary>
+    /// <summary>
+    /// The origin of a write that was first made elsewhere. Null for a new write, until staging gives it one.
+    /// </summary>
     public WriteOrigin? Origin { get; set; }
 
     /// <summary>What the write cost, once it is staged. Until then it is empty.</summary>
@@ -66,14 +71,20 @@ internal sealed class LockedItem(Table table, byte[] key) : LockedKey(key)
     {
         base.Load(stored);
         if (Capacity.TableUnits > 0) Capacity = new ConsumedCapacity();
-        (_oldItem, NewItem, Intent, Origin, IndexesWithoutEntry) = (null, null, WriteIntent.None, null, null);
+        _oldItem = null;
+        NewItem = null;
+        Intent = WriteIntent.None;
+        Origin = null;
+        IndexesWithoutEntry = null;
     }
 }
 
 /// <summary>A feature that keeps records of its own in step with the items.</summary>
 internal interface IWriteObserver
 {
-    /// <summary>Adds to the commit of a put or delete that changes something. It runs under the item's lock, and must be quick.</summary>
+    /// <summary>
+    /// Adds to the commit of a put or delete that changes something. It runs under the item's lock, and must be quick.
+    /// </summary>
     void OnStaged(LockedItem write, Commit commit);
 
     /// <summary>The same, for a put or delete that leaves the item as it was.</summary>

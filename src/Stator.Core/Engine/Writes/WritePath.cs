@@ -4,25 +4,32 @@ using Stator.Storage;
 
 namespace Stator.Engine.Writes;
 
-/// <summary>The one way that items change: lock, read, decide, then commit items, index entries and log entries together.</summary>
+/// <summary>
+/// The one way that items change: lock, read, decide, then commit items, index entries and log entries together.
+/// </summary>
 /// <remarks>
-/// Invariant: the keys stay locked from the read until the commit is durable, so what was decided on still holds, and nobody
-/// builds on a write that might yet be lost. Other servers do not see these locks, so on a shared store each value read is also a
-/// precondition. On every store so is each table's version: a write planned before an index was added cannot go around it.
-/// The answer to a write that changes nothing rests on what was read. That may be an earlier try of the same request, which failed
-/// because it could not be made durable. So where the store has such doubts, that write too is a commit, of preconditions alone.
+/// Invariant: the keys stay locked from the read until the commit is durable, so what was decided on still holds, and
+/// nobody builds on a write that might yet be lost. Other servers do not see these locks, so on a shared store each
+/// value read is also a precondition. On every store so is each table's version: a write planned before an index was
+/// added cannot go around it. The response to a write that changes nothing depends on what was read. That may come from
+/// an earlier attempt of the same request, which failed because it could not be made durable. So where the store has
+/// such doubts, that write too is a commit, of preconditions alone.
 /// </remarks>
 internal sealed class WritePath(IStore store, ItemReader reader, WriteStager stager, TimeProvider time)
 {
     private readonly KeyLocks _locks = new();
 
     /// <summary>Makes one atomic write, and says whether <paramref name="decide"/> let it go ahead.</summary>
-    /// <param name="keys">Distinct keys: an <see cref="LockedItem"/> for each item, and any others to lock and read.</param>
-    /// <param name="decide">
-    /// Looks at the loaded keys and sets the intent of each item, or returns false to write nothing. It may add to the commit.
-    /// It is called again if another server changes one of the keys, so it must have no other effect.
+    /// <param name="keys">
+    /// Distinct keys: a <see cref="LockedItem"/> for each item, and any others to lock and read.
     /// </param>
-    /// <exception cref="StaleReadException">A table's definition has changed, or a precondition that the caller added has failed.</exception>
+    /// <param name="decide">
+    /// Looks at the loaded keys and sets the intent of each item, or returns false to write nothing. It may add to the
+    /// commit. It is called again if another server changes one of the keys, so it must have no other effect.
+    /// </param>
+    /// <exception cref="StaleReadException">
+    /// A table's definition has changed, or a precondition that the caller added has failed.
+    /// </exception>
     public async ValueTask<bool> WriteAsync(LockedKey[] keys, Func<Commit, bool> decide)
     {
         byte[][] storeKeys = Array.ConvertAll(keys, static key => key.Key);
@@ -68,6 +75,7 @@ internal sealed class WritePath(IStore store, ItemReader reader, WriteStager sta
         {
             if (key is LockedItem write && !tables.Contains(write.Table)) tables.Add(write.Table);
         }
+
         return tables;
     }
 
@@ -89,7 +97,8 @@ internal sealed class WritePath(IStore store, ItemReader reader, WriteStager sta
         {
             foreach (TableIndex index in write.Table.Indexes)
             {
-                if (index.Definition.IsBackfilling && index.EntryKeyOf(write.OldItem) is { } key) entries.Add((write, index, key));
+                if (!index.Definition.IsBackfilling) continue;
+                if (index.EntryKeyOf(write.OldItem) is { } key) entries.Add((write, index, key));
             }
         }
 
@@ -98,13 +107,16 @@ internal sealed class WritePath(IStore store, ItemReader reader, WriteStager sta
         {
             if (stored[i] is null) (entries[i].Write.IndexesWithoutEntry ??= []).Add(entries[i].Index);
         }
+
         foreach (((LockedItem write, _, byte[] key), byte[]? value) in entries.Zip(stored))
         {
             if (NeedsPreconditions(write)) commit.Expect(key, value);
         }
     }
 
-    /// <summary>A backfill relies on nothing of an item that lacks no entry. If it did, one hot item could hold it up for ever.</summary>
+    /// <summary>
+    /// A backfill relies on nothing of an item that lacks no entry. If it did, one hot item could hold it up for ever.
+    /// </summary>
     private bool NeedsPreconditions(LockedKey key)
     {
         bool isIdleBackfill = key is LockedItem { Intent: WriteIntent.Backfill, IndexesWithoutEntry: null };

@@ -6,8 +6,13 @@ using Stator.Storage;
 
 namespace Stator.Engine.Writes;
 
-/// <summary>Turns what should become of an item into a commit's writes: the item, its index entries, its usage and its log entry.</summary>
-/// <param name="encrypts">Whether the server has a master key, without which a table's encryption setting is only recorded.</param>
+/// <summary>
+/// Turns what should become of an item into a commit's writes: the item, its index entries, its usage and its log
+/// entry.
+/// </summary>
+/// <param name="encrypts">
+/// Whether the server has a master key, without which a table's encryption setting is only recorded.
+/// </param>
 internal sealed class WriteStager(bool encrypts)
 {
     private IWriteObserver[] _observers = [];
@@ -35,26 +40,35 @@ internal sealed class WriteStager(bool encrypts)
         StageRecord(commit, write.Key, write.Stored is null ? null : oldSize, record);
         foreach (IWriteObserver observer in _observers) observer.OnStaged(write, commit);
         foreach (TableIndex index in write.Table.Indexes) StageIndex(write, index, record, commit);
-        if (write.Table.Definition is { LogReaders.IsEmpty: false, Log: LogDefinition log, Version: long version })
+        TableDefinition table = write.Table.Definition;
+        if (!table.LogReaders.IsEmpty)
         {
-            Change change = new(write.Cause, version, origin, write.Key, write.Stored, record);
-            commit.Append(log.Shard(log.ShardOf(write.Key)), Labelled(write, change.Encode()), now);
+            Change change = new(write.Cause, table.Version, origin, write.Key, write.Stored, record);
+            byte[] shard = table.Log.Shard(table.Log.ShardOf(write.Key));
+            commit.Append(shard, Labelled(write, change.Encode()), now);
         }
     }
 
     /// <summary>Canonical JSON is equal exactly when the items are.</summary>
-    private static bool HoldSameItem(byte[]? left, byte[]? right) =>
-        left is null || right is null ? left == right : new ItemRecord(left).Json.SequenceEqual(new ItemRecord(right).Json);
+    private static bool HoldSameItem(byte[]? left, byte[]? right)
+    {
+        if (left is null || right is null) return left == right;
+        return new ItemRecord(left).Json.SequenceEqual(new ItemRecord(right).Json);
+    }
 
     /// <summary>Writes or deletes a record, and tallies the difference.</summary>
     /// <param name="oldSize">Null if the key has no record now.</param>
     private static void StageRecord(Commit commit, byte[] key, int? oldSize, byte[]? record)
     {
         commit.Writes.Add(new KeyValue(key, record));
-        commit.Tally(key, new Usage((record is null ? 0 : 1) - (oldSize is null ? 0 : 1), ItemRecord.SizeOf(record) - (oldSize ?? 0)));
+        int addedItems = (record is null ? 0 : 1) - (oldSize is null ? 0 : 1);
+        int addedBytes = ItemRecord.SizeOf(record) - (oldSize ?? 0);
+        commit.Tally(key, new Usage(addedItems, addedBytes));
     }
 
-    /// <remarks>Moving an entry costs a delete and a put, changing it in place one write, and leaving it as it is nothing.</remarks>
+    /// <remarks>
+    /// Moving an entry costs a delete and a put, changing it in place one write, and leaving it as it is nothing.
+    /// </remarks>
     private void StageIndex(LockedItem write, TableIndex index, byte[]? itemRecord, Commit commit)
     {
         byte[]? oldKey = write.IndexesWithoutEntry?.Contains(index) == true ? null : index.EntryKeyOf(write.OldItem);
@@ -66,11 +80,15 @@ internal sealed class WriteStager(bool encrypts)
             write.Capacity.Add(index, ConsumedCapacity.WriteUnits(oldEntry.Size));
             oldEntry = null;
         }
+
         if (newKey is null) return;
 
         Item newEntry = index.Project(write.NewItem!);
         if (newEntry.Equals(oldEntry)) return;
-        StageRecord(commit, newKey, oldEntry?.Size, index.ProjectsAll ? itemRecord : Labelled(write, ItemRecord.Encode(newEntry, write.Origin!.Value)));
+        byte[]? entryRecord = index.ProjectsAll
+            ? itemRecord
+            : Labelled(write, ItemRecord.Encode(newEntry, write.Origin!.Value));
+        StageRecord(commit, newKey, oldEntry?.Size, entryRecord);
         write.Capacity.Add(index, ConsumedCapacity.WriteUnits(Math.Max(oldEntry?.Size ?? 0, newEntry.Size)));
     }
 
@@ -83,18 +101,25 @@ internal sealed class WriteStager(bool encrypts)
         }
     }
 
-    /// <summary>A value that holds some of the write's item, labelled for encryption if its table is encrypted.</summary>
-    public byte[] Labelled(LockedItem write, byte[] value) => KeyIdOf(write.Table.Definition) is { } key ? Confidential.Label(value, key) : value;
+    /// <summary>
+    /// A value that holds some of the write's item, labelled for encryption if its table is encrypted.
+    /// </summary>
+    public byte[] Labelled(LockedItem write, byte[] value) =>
+        KeyIdOf(write.Table.Definition) is { } key ? Confidential.Label(value, key) : value;
 
     /// <summary>The id to label the table's items with, if they are to be encrypted.</summary>
-    /// <exception cref="StoreException">Another server has encrypted the table, and would refuse what this one wrote without a key.</exception>
+    /// <exception cref="StoreException">
+    /// Another server has encrypted the table, and would refuse what this one wrote without a key.
+    /// </exception>
     public Space? KeyIdOf(TableDefinition table)
     {
         if (table.Sealing is not null) RequireKey();
         return encrypts && table.KmsKeyArn is not null ? table.Id : null;
     }
 
-    /// <exception cref="StoreException">This server has no key, and so would store a labelled value as it is.</exception>
+    /// <exception cref="StoreException">
+    /// This server has no key, and so would store a labelled value as it is.
+    /// </exception>
     public void RequireKey()
     {
         if (!encrypts) throw StoreException.ToldToClient(EncryptionErrors.KeyMissing);

@@ -6,8 +6,12 @@ using Stator.Storage;
 
 namespace Stator.Features.Capacity;
 
-/// <summary>Runs for as long as a table has scaling policies, and each minute moves its provisioned units towards their targets.</summary>
-/// <remarks>Once an unused table has nowhere left to go, the job rests until use or a change of the table signals it.</remarks>
+/// <summary>
+/// Runs for as long as a table has scaling policies, and each minute moves its provisioned units towards their targets.
+/// </summary>
+/// <remarks>
+/// Once an unused table has nowhere left to go, the job rests until use or a change of the table signals it.
+/// </remarks>
 internal sealed class AutoScaler(IStore store, Catalog catalog, UsageMeter meter, TimeProvider time)
     : Job<ScalingProgress>(JobKind, ScalingJson.Default.ScalingProgress), ITableHook
 {
@@ -21,14 +25,18 @@ internal sealed class AutoScaler(IStore store, Catalog catalog, UsageMeter meter
 
     public static string NameOf(Space meter) => $"{JobKind}/{(long)meter}";
 
-    /// <summary>The table with a policy for a figure, which is brought into its range, or with none. It is for the caller to save.</summary>
+    /// <summary>
+    /// The table with a policy for a figure, which is brought into its range, or with none. It is for the caller to
+    /// save.
+    /// </summary>
     /// <exception cref="ApiException">The table is on demand, or the figure may not be lowered again yet.</exception>
     public TableDefinition SetPolicy(TableDefinition table, CapacityTarget target, ScalingPolicy? policy, CatalogChange change)
     {
         ImmutableArray<ScalingPolicy> others = ScalingSetting.PoliciesOf(table).RemoveAll(other => other.Target == target);
         if (policy is null) return WithPolicies(table, others, change);
         if (table.BillingMode != BillingMode.Provisioned) throw CapacityErrors.ScalingOnDemand();
-        return WithPolicies(target.Provision(table, policy.Clamp(target.UnitsIn(table)), change.Now), others.Add(policy), change);
+        TableDefinition withinRange = target.Provision(table, policy.Clamp(target.UnitsIn(table)), change.Now);
+        return WithPolicies(withinRange, others.Add(policy), change);
     }
 
     /// <summary>A policy goes with its index, and all go when the table becomes on-demand.</summary>
@@ -59,7 +67,8 @@ internal sealed class AutoScaler(IStore store, Catalog catalog, UsageMeter meter
         {
             // If the table has gone, the same commit has cancelled this job.
             if (await change.FindAsync(new TableAddress(progress.Region, progress.Table)) is not { } before) return Period;
-            (TableDefinition table, ScalingProgress next) = Track(before, progress, await meter.CollectAsync(progress.Meter, change.Commit), change.Now);
+            Dictionary<CapacityTarget, double> used = await meter.CollectAsync(progress.Meter, change.Commit);
+            (TableDefinition table, ScalingProgress next) = Track(before, progress, used, change.Now);
             step.Save(change.Commit, next);
             if (ReferenceEquals(table, before)) return Period;
 
@@ -77,19 +86,25 @@ internal sealed class AutoScaler(IStore store, Catalog catalog, UsageMeter meter
         {
             CapacityTarget target = policy.Target;
             long provisioned = target.UnitsIn(table);
-            ScalingTrend trend = progress.Trends.FirstOrDefault(earlier => earlier.Target == target) ?? new ScalingTrend(target, provisioned, start);
+            ScalingTrend trend = progress.Trends.FirstOrDefault(earlier => earlier.Target == target)
+                ?? new ScalingTrend(target, provisioned, start);
             // The figure may have been changed by a request, or by the scaling of another replica's writes.
             trend = trend.Provisioned == provisioned
                 ? trend.After(start, used.GetValueOrDefault(target) / (now - start).TotalSeconds, policy.Tracking)
                 : trend.ScaledTo(provisioned, now);
             long wanted = trend.Wanted(policy, now);
-            if (wanted > provisioned || (wanted < provisioned && CapacityTarget.ThroughputOf(table, target.Index)!.MayDecrease(now)))
+            Throughput throughput = CapacityTarget.ThroughputOf(table, target.Index)!;
+            if (wanted > provisioned || (wanted < provisioned && throughput.MayDecrease(now)))
             {
-                (table, trend) = (target.Provision(table, wanted, now), trend.ScaledTo(wanted, now));
+                table = target.Provision(table, wanted, now);
+                trend = trend.ScaledTo(wanted, now);
             }
+
             trends.Add(trend);
         }
-        bool isResting = used.Count == 0 && trends.Zip(ScalingSetting.PoliciesOf(table)).All(pair => pair.First.IsAtRest(pair.Second));
+
+        bool allAtRest = trends.Zip(ScalingSetting.PoliciesOf(table)).All(pair => pair.First.IsAtRest(pair.Second));
+        bool isResting = used.Count == 0 && allAtRest;
         return (table, progress with { MeasuredAt = now, Trends = [.. trends], IsResting = isResting });
     }
 
@@ -124,4 +139,9 @@ internal sealed class AutoScaler(IStore store, Catalog catalog, UsageMeter meter
 /// <param name="MeasuredAt">The end of the last period whose use was collected.</param>
 /// <param name="IsResting">Whether further periods without use would change nothing.</param>
 internal sealed record ScalingProgress(
-    string Region, string Table, Space Meter, DateTimeOffset MeasuredAt, ImmutableArray<ScalingTrend> Trends, bool IsResting = false);
+    string Region,
+    string Table,
+    Space Meter,
+    DateTimeOffset MeasuredAt,
+    ImmutableArray<ScalingTrend> Trends,
+    bool IsResting = false);

@@ -9,13 +9,18 @@ namespace Stator.Features.Capacity;
 internal readonly record struct CapacityTarget(string? Index, AccessKind Kind)
 {
     /// <summary>Null if the table has no such global index.</summary>
-    public static Throughput? ThroughputOf(TableDefinition table, string? index) => index is null ? table.Throughput : table.FindIndex(index)?.Throughput;
+    public static Throughput? ThroughputOf(TableDefinition table, string? index) =>
+        index is null ? table.Throughput : table.FindIndex(index)?.Throughput;
 
-    public static TableDefinition WithThroughput(TableDefinition table, string? index, Throughput throughput) =>
-        index is null ? table with { Throughput = throughput } : table.WithIndex(table.FindIndex(index)! with { Throughput = throughput });
+    public static TableDefinition WithThroughput(TableDefinition table, string? index, Throughput throughput)
+    {
+        if (index is null) return table with { Throughput = throughput };
+        return table.WithIndex(table.FindIndex(index)! with { Throughput = throughput });
+    }
 
     /// <summary>Null, for the table itself, and then the names of its global indexes.</summary>
-    public static IEnumerable<string?> ResourcesOf(TableDefinition table) => [null, .. table.GlobalIndexes.Select(index => index.Name)];
+    public static IEnumerable<string?> ResourcesOf(TableDefinition table) =>
+        [null, .. table.GlobalIndexes.Select(index => index.Name)];
 
     public long UnitsIn(TableDefinition table)
     {
@@ -27,7 +32,9 @@ internal readonly record struct CapacityTarget(string? Index, AccessKind Kind)
     public TableDefinition Provision(TableDefinition table, long units, DateTimeOffset now)
     {
         Throughput present = ThroughputOf(table, Index)!;
-        Units wanted = Kind == AccessKind.Read ? present.Provisioned with { Read = units } : present.Provisioned with { Write = units };
+        Units wanted = Kind == AccessKind.Read
+            ? present.Provisioned with { Read = units }
+            : present.Provisioned with { Write = units };
         return WithThroughput(table, Index, present.ProvisionedAt(wanted, now));
     }
 }

@@ -5,9 +5,10 @@ using Stator.Protocol;
 
 namespace Stator.Features.Capacity;
 
-/// <summary>A request's <c>AutoScalingSettingsUpdate</c>, and the description that answers it.</summary>
+/// <summary>A request's <c>AutoScalingSettingsUpdate</c>, and the description in its response.</summary>
 /// <param name="Tracking">Null to disable auto scaling, in which case nothing else is set.</param>
-internal sealed record ScalingRequest(long? MinimumUnits, long? MaximumUnits, string? RoleArn, string? PolicyName, TargetTracking? Tracking)
+internal sealed record ScalingRequest(
+    long? MinimumUnits, long? MaximumUnits, string? RoleArn, string? PolicyName, TargetTracking? Tracking)
 {
     /// <summary>Developer Guide, "Managing throughput capacity automatically with DynamoDB auto scaling".</summary>
     private const int MinTargetPercent = 20;
@@ -17,7 +18,8 @@ internal sealed record ScalingRequest(long? MinimumUnits, long? MaximumUnits, st
     private const string DefaultRole =
         "role/aws-service-role/dynamodb---application-autoscaling.amazonaws.com.rproxy.goskope.com/AWSServiceRoleForApplicationAutoScaling_DynamoDBTable";
 
-    private static readonly TextPattern Printable = new(@"\p{Print}+", text => text.Length > 0 && !text.ContainsAnyExceptInRange(' ', '~'));
+    private static readonly TextPattern Printable = new(
+        @"\p{Print}+", text => text.Length > 0 && !text.ContainsAnyExceptInRange(' ', '~'));
 
     public static ScalingRequest Read(Member update)
     {
@@ -27,19 +29,26 @@ internal sealed record ScalingRequest(long? MinimumUnits, long? MaximumUnits, st
             update[nameof(MaximumUnits)].Long(min: 1),
             update["AutoScalingRoleArn"].Text(1, MaxRoleArnLength),
             policy[nameof(PolicyName)].Text(1, MaxPolicyNameLength, Printable),
-            policy.IsPresent ? policy["TargetTrackingScalingPolicyConfiguration"].Required().Structure(ReadTracking) : null);
-        if (request.FindFault(disables: update["AutoScalingDisabled"].Boolean() ?? false) is { } fault) update.Faults.Add(fault);
+            policy.IsPresent
+                ? policy["TargetTrackingScalingPolicyConfiguration"].Required().Structure(ReadTracking)
+                : null);
+        bool disables = update["AutoScalingDisabled"].Boolean() ?? false;
+        if (request.FindFault(disables) is { } fault) update.Faults.Add(fault);
         return request;
     }
 
     /// <summary>Writes an <c>AutoScalingSettingsDescription</c>.</summary>
-    public static void WriteDescription(Utf8JsonWriter writer, string property, ScalingPolicy? policy) => writer.WriteStructure(property, () =>
+    public static void WriteDescription(Utf8JsonWriter writer, string property, ScalingPolicy? policy) =>
+        writer.WriteStructure(property, () => WriteMembers(writer, policy));
+
+    private static void WriteMembers(Utf8JsonWriter writer, ScalingPolicy? policy)
     {
         if (policy is null)
         {
             writer.WriteBoolean("AutoScalingDisabled", true);
             return;
         }
+
         writer.WriteNumber(nameof(MinimumUnits), policy.MinimumUnits);
         writer.WriteNumber(nameof(MaximumUnits), policy.MaximumUnits);
         writer.WriteString("AutoScalingRoleArn", policy.RoleArn);
@@ -53,9 +62,11 @@ internal sealed record ScalingRequest(long? MinimumUnits, long? MaximumUnits, st
             writer.WriteLong(nameof(tracking.ScaleOutCooldown), tracking.ScaleOutCooldown);
             writer.WriteEndObject();
         });
-    });
+    }
 
-    /// <summary>The policy that is asked for, or null for none. A name or role that is not given stays as it is.</summary>
+    /// <summary>
+    /// The policy that is asked for, or null for none. A name or role that is not given stays as it is.
+    /// </summary>
     public ScalingPolicy? PolicyFor(TableDefinition table, CapacityTarget target)
     {
         if (Tracking is null) return null;
@@ -76,10 +87,21 @@ internal sealed record ScalingRequest(long? MinimumUnits, long? MaximumUnits, st
         tracking[nameof(TargetTracking.ScaleInCooldown)].Integer(min: 0),
         tracking[nameof(TargetTracking.ScaleOutCooldown)].Integer(min: 0));
 
-    private ApiException? FindFault(bool disables) =>
-        disables ? (this is (null, null, null, null, null) ? null : CapacityErrors.ScalingDetailWhileDisabled())
-        : MinimumUnits is null || MaximumUnits is null || Tracking is null ? CapacityErrors.ScalingIncomplete()
-        : MinimumUnits > MaximumUnits ? CapacityErrors.ScalingRangeReversed()
-        : Tracking.TargetValue is < MinTargetPercent or > MaxTargetPercent ? CapacityErrors.ScalingTargetOutOfRange(MinTargetPercent, MaxTargetPercent)
-        : null;
+    private ApiException? FindFault(bool disables)
+    {
+        if (disables)
+        {
+            bool isEmpty = this is (null, null, null, null, null);
+            return isEmpty ? null : CapacityErrors.ScalingDetailWhileDisabled();
+        }
+
+        if (MinimumUnits is null || MaximumUnits is null || Tracking is null) return CapacityErrors.ScalingIncomplete();
+        if (MinimumUnits > MaximumUnits) return CapacityErrors.ScalingRangeReversed();
+        if (Tracking.TargetValue is < MinTargetPercent or > MaxTargetPercent)
+        {
+            return CapacityErrors.ScalingTargetOutOfRange(MinTargetPercent, MaxTargetPercent);
+        }
+
+        return null;
+    }
 }

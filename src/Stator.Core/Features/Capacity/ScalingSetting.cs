@@ -13,17 +13,20 @@ internal sealed record ScalingSetting(Space Meter, ImmutableArray<ScalingPolicy>
 
     public static ImmutableArray<ScalingPolicy> PoliciesOf(TableDefinition table) => Stored.Of(table)?.Policies ?? [];
 
-    public static ScalingPolicy? PolicyOf(TableDefinition table, CapacityTarget target) => PoliciesOf(table).FirstOrDefault(policy => policy.Target == target);
+    public static ScalingPolicy? PolicyOf(TableDefinition table, CapacityTarget target) =>
+        PoliciesOf(table).FirstOrDefault(policy => policy.Target == target);
 }
 
-internal sealed record ScalingPolicy(CapacityTarget Target, long MinimumUnits, long MaximumUnits, string RoleArn, string Name, TargetTracking Tracking)
+internal sealed record ScalingPolicy(
+    CapacityTarget Target, long MinimumUnits, long MaximumUnits, string RoleArn, string Name, TargetTracking Tracking)
 {
     public long Clamp(double units) => Math.Clamp(long.CreateSaturating(Math.Ceiling(units)), MinimumUnits, MaximumUnits);
 }
 
 /// <summary>The API's <c>TargetTrackingScalingPolicyConfiguration</c>. The cooldowns are in seconds.</summary>
 /// <param name="TargetValue">The percentage of the provisioned units that should be in use.</param>
-internal sealed record TargetTracking(double TargetValue, bool? DisableScaleIn = null, int? ScaleInCooldown = null, int? ScaleOutCooldown = null);
+internal sealed record TargetTracking(
+    double TargetValue, bool? DisableScaleIn = null, int? ScaleInCooldown = null, int? ScaleOutCooldown = null);
 
 [JsonSourceGenerationOptions(DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull, UseStringEnumConverter = true)]
 [JsonSerializable(typeof(ScalingSetting))]

@@ -6,14 +6,17 @@ using Stator.Storage;
 
 namespace Stator.Features.Capacity;
 
-/// <summary>Turns away the requests to this server that exceed a table's or global index's limit.</summary>
+/// <summary>Throttles the requests to this server that exceed a table's or global index's limit.</summary>
 /// <remarks>
-/// Admitting an access takes a deposit, the least that it can cost, and the rest is charged once it is served. Without the deposit
-/// a whole batch, or any number of concurrent requests, would get in on one unit of credit.
+/// Admitting an access takes a deposit, the least that it can cost, and the rest is charged once it is served. Without
+/// the deposit a whole batch, or any number of concurrent requests, would get in on one unit of credit.
 /// </remarks>
 internal sealed class Throttler(TimeProvider time) : IAccessRule, IAccessObserver
 {
-    /// <summary>Stator's own limit. Beyond it the balances are forgotten, as in a restart, which also sheds those of deleted tables.</summary>
+    /// <summary>
+    /// Stator's own limit. Beyond it the balances are forgotten, as in a restart, which also sheds those of deleted
+    /// tables.
+    /// </summary>
     private const int MaxBuckets = 100_000;
 
     private readonly ConcurrentDictionary<(Space Resource, AccessKind Kind), CreditBucket> _buckets = [];
@@ -32,6 +35,7 @@ internal sealed class Throttler(TimeProvider time) : IAccessRule, IAccessObserve
             // Back-pressure: a global index that cannot keep up stops the writes to its table.
             foreach (IndexDefinition index in table.GlobalIndexes) TryTake(index, taken: 0);
         }
+
         if (reasons is null) return null;
         if (isDeposited) Charge(table, paying, kind, -deposit);
         return CapacityErrors.Throttled(reasons);
@@ -40,7 +44,9 @@ internal sealed class Throttler(TimeProvider time) : IAccessRule, IAccessObserve
         {
             (CapacityLimit limit, long rate) = LimitOf(table, index, kind);
             if (BucketOf(table, index, kind).TryTake(deposit, taken, rate, now)) return true;
-            (reasons ??= []).Add(new ThrottlingReason(index is not null, $"{kind}", limit, index is null ? table.Arn : $"{table.Arn}/index/{index.Name}"));
+            string arn = index is null ? table.Arn : $"{table.Arn}/index/{index.Name}";
+            reasons ??= [];
+            reasons.Add(new ThrottlingReason(index is not null, $"{kind}", limit, arn));
             return false;
         }
     }
@@ -57,15 +63,21 @@ internal sealed class Throttler(TimeProvider time) : IAccessRule, IAccessObserve
         kind == AccessKind.Write ? ConsumedCapacity.WriteUnits(0) : ConsumedCapacity.ReadUnits(0, consistent: false);
 
     /// <summary>Null stands for the table, whose capacity a local index shares.</summary>
-    private static IndexDefinition? PayerOf(TableIndex? index) => index is { Kind.HasOwnThroughput: true } ? index.Definition : null;
+    private static IndexDefinition? PayerOf(TableIndex? index) =>
+        index is { Kind.HasOwnThroughput: true } ? index.Definition : null;
 
     private static (CapacityLimit Limit, long Rate) LimitOf(TableDefinition table, IndexDefinition? index, AccessKind kind)
     {
         (Units provisioned, _, OptionalUnits? caps, _, _, _) = index?.Throughput ?? table.Throughput;
         bool isRead = kind == AccessKind.Read;
-        return table.BillingMode == BillingMode.Provisioned ? (CapacityLimit.ProvisionedThroughput, isRead ? provisioned.Read : provisioned.Write)
-            : (isRead ? caps?.Read : caps?.Write) is { } cap ? (CapacityLimit.MaxOnDemandThroughput, cap)
-            : (CapacityLimit.AccountLimit, Limits.TableMaxCapacityUnits);
+        if (table.BillingMode == BillingMode.Provisioned)
+        {
+            return (CapacityLimit.ProvisionedThroughput, isRead ? provisioned.Read : provisioned.Write);
+        }
+
+        long? cap = isRead ? caps?.Read : caps?.Write;
+        if (cap is not null) return (CapacityLimit.MaxOnDemandThroughput, cap.Value);
+        return (CapacityLimit.AccountLimit, Limits.TableMaxCapacityUnits);
     }
 
     private void Charge(TableDefinition table, IndexDefinition? index, AccessKind kind, double units)

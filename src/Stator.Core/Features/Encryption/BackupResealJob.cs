@@ -6,7 +6,10 @@ using Stator.Storage;
 namespace Stator.Features.Encryption;
 
 /// <summary>Seals a backup that is described as encrypted, but may hold plain or unbound values.</summary>
-/// <remarks>It was made by format 1, or before there was a key, or was left by a table that was deleted while it was being encrypted.</remarks>
+/// <remarks>
+/// It was made by format 1, or before there was a key, or was left by a table that was deleted while it was being
+/// encrypted.
+/// </remarks>
 internal sealed class BackupResealJob(EncryptingStore store, Catalog catalog, Resealer resealer)
     : Job<BackupResealProgress>("backup-reseal", ResealJson.Default.BackupResealProgress)
 {
@@ -38,8 +41,10 @@ internal sealed class BackupResealJob(EncryptingStore store, Catalog catalog, Re
 
             // The space is dropped with the description, and must not be written after that.
             commit.Expect(progress.Description, description);
-            position = await resealer.StageNextAsync(await store.Policies.ReadAsync(progress.Items), progress.After, round: 0, commit);
+            SealPolicy policy = await store.Policies.ReadAsync(progress.Items);
+            position = await resealer.StageNextAsync(policy, progress.After, round: 0, commit);
         }
+
         if (position is not { } reached) return TimeSpan.Zero;
 
         if (reached.IsDone)
@@ -51,6 +56,7 @@ internal sealed class BackupResealJob(EncryptingStore store, Catalog catalog, Re
         {
             step.Save(commit, progress with { After = reached.After });
         }
+
         await store.CommitAsStoredAsync(commit);
         return TimeSpan.Zero;
     }

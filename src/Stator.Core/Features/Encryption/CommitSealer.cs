@@ -3,13 +3,16 @@ using Stator.Storage;
 namespace Stator.Features.Encryption;
 
 /// <summary>Turns a commit into the one that the store beneath the encryption gets.</summary>
-/// <remarks>A value is sealed if it has a label, or if its space's policy demands it. The label alone would trust the table's definition.</remarks>
+/// <remarks>
+/// A value is sealed if it has a label, or if its space's policy demands it. The label alone would trust the table's
+/// definition.
+/// </remarks>
 internal sealed class CommitSealer(SealPolicies policies, ThreadLocal<ValueCipher> ciphers)
 {
     /// <summary>Returns the sealed commit, and the policies that it expects besides what the original does.</summary>
     /// <remarks>
-    /// A table's version keeps a plain write from landing in a space that has just begun to be sealed. A global table's log is also
-    /// written under other tables' versions, so a plain append expects its log's policy.
+    /// A table's version keeps a plain write from landing in a space that has just begun to be sealed. A global table's
+    /// log is also written under other tables' versions, so a plain append expects its log's policy.
     /// </remarks>
     public async ValueTask<(Commit Sealed, List<SealPolicy> Expected)> SealAsync(Commit commit)
     {
@@ -18,7 +21,12 @@ internal sealed class CommitSealer(SealPolicies policies, ThreadLocal<ValueCiphe
         foreach (KeyValue expected in commit.Preconditions) result.Preconditions.Add(AsItWasStored(expected));
         foreach ((byte[] key, byte[]? value) in commit.Writes)
         {
-            byte[]? stored = KeyIdFor(key, value, inForce) is { } keyId ? ciphers.Value!.Seal(Confidential.ContentOf(value), keyId, key) : value;
+            byte[]? stored = value;
+            if (KeyIdFor(key, value, inForce) is { } keyId)
+            {
+                stored = ciphers.Value!.Seal(Confidential.ContentOf(value), keyId, key);
+            }
+
             result.Writes.Add(new KeyValue(key, stored));
         }
 
@@ -28,35 +36,51 @@ internal sealed class CommitSealer(SealPolicies policies, ThreadLocal<ValueCiphe
             byte[] stored = value;
             if (KeyIdFor(shard, value, inForce) is { } keyId)
             {
-                stored = ciphers.Value!.SealAppend(Confidential.ContentOf(value), keyId, shard, commit.EarliestStamp, result.Appends.Count);
+                int ordinal = result.Appends.Count;
+                stored = ciphers.Value!.SealAppend(Confidential.ContentOf(value), keyId, shard, commit.EarliestStamp, ordinal);
             }
-            else if (IsGoverned(shard, value) && inForce[StoreKey.SpaceOf(shard)] is var log && !plainLogs.Contains(log))
+            else if (IsGoverned(shard, value))
             {
-                plainLogs.Add(log);
-                policies.Expect(result, log);
+                SealPolicy logPolicy = inForce[StoreKey.SpaceOf(shard)];
+                if (!plainLogs.Contains(logPolicy))
+                {
+                    plainLogs.Add(logPolicy);
+                    policies.Expect(result, logPolicy);
+                }
             }
+
             result.Appends.Add(new LogAppend(shard, stored));
         }
+
         return (result, plainLogs);
     }
 
-    private static bool IsGoverned(byte[] key, byte[]? value) => value is [_, ..] && Spaces.IsAllocated(StoreKey.SpaceOf(key));
+    private static bool IsGoverned(byte[] key, byte[]? value) =>
+        value is [_, ..] && Spaces.IsAllocated(StoreKey.SpaceOf(key));
 
     /// <summary>Null if the value is to be stored as it is.</summary>
     private static Space? KeyIdFor(byte[] key, byte[]? value, Dictionary<Space, SealPolicy> inForce)
     {
         if (!IsGoverned(key, value)) return null;
         SealPolicy policy = inForce[StoreKey.SpaceOf(key)];
-        return value![0] == Confidential.Open || policy.Rule != SealRule.Optional ? policy.KeyId : null;
+        bool hasLabel = value![0] == Confidential.Open;
+        return hasLabel || policy.Rule != SealRule.Optional ? policy.KeyId : null;
     }
 
-    /// <remarks>An appended entry cannot be expected, since its label leaves out its earliest stamp. Only resealing needs to.</remarks>
+    /// <remarks>
+    /// An appended entry cannot be expected, since its label leaves out its earliest stamp. Only resealing needs to.
+    /// </remarks>
     private KeyValue AsItWasStored(KeyValue expected)
     {
-        if (!IsGoverned(expected.Key, expected.Value) || Confidential.KeyIdOf(expected.Value) is not { } id) return expected;
+        if (!IsGoverned(expected.Key, expected.Value) || Confidential.KeyIdOf(expected.Value) is not { } id)
+        {
+            return expected;
+        }
+
         ReadOnlySpan<byte> content = Confidential.ContentOf(expected.Value);
         ValueCipher cipher = ciphers.Value!;
-        return expected with { Value = SealPolicy.IsKeyId(id) ? cipher.Seal(content, id, expected.Key) : cipher.SealUnbound(content, id) };
+        byte[] stored = SealPolicy.IsKeyId(id) ? cipher.Seal(content, id, expected.Key) : cipher.SealUnbound(content, id);
+        return expected with { Value = stored };
     }
 
     private async ValueTask<Dictionary<Space, SealPolicy>> PoliciesOfAsync(Commit commit)
@@ -69,8 +93,10 @@ internal sealed class CommitSealer(SealPolicies policies, ThreadLocal<ValueCiphe
 
         if (unknown.Count > 0)
         {
-            foreach ((Space space, SealPolicy policy) in (await policies.ReadAsync([], unknown)).Policies) inForce[space] = policy;
+            (_, Dictionary<Space, SealPolicy> read) = await policies.ReadAsync([], unknown);
+            foreach ((Space space, SealPolicy policy) in read) inForce[space] = policy;
         }
+
         foreach (Space space in labelled) inForce[space] = await policies.WithKeyAsync(inForce[space]);
         return inForce;
 
@@ -81,7 +107,8 @@ internal sealed class CommitSealer(SealPolicies policies, ThreadLocal<ValueCiphe
             bool hasLabel = value![0] == Confidential.Open;
             if (hasLabel && !labelled.Contains(space)) labelled.Add(space);
 
-            // A plain value for a space that is being sealed most likely means that its encryption has been turned off since.
+            // A plain value for a space that is being sealed most likely means that its encryption has been turned off
+            // since.
             if (policies.Find(space) is { } cached && (hasLabel || cached.Rule == SealRule.Optional)) inForce[space] = cached;
             else if (!unknown.Contains(space)) unknown.Add(space);
         }

@@ -11,9 +11,12 @@ internal static class EncryptedSpaces
     public static KeyRange BackupDescriptions { get; } = KeyRange.StartingWith(StoreKey.Named(Space.Backups, ""));
 
     /// <summary>The spaces of a table's items, index entries and log.</summary>
-    public static Space[] OwnedBy(TableDefinition table) => [table.Id, .. table.Indexes.Select(index => index.Id), table.Log.Id];
+    public static Space[] OwnedBy(TableDefinition table) =>
+        [table.Id, .. table.Indexes.Select(index => index.Id), table.Log.Id];
 
-    /// <summary>Those, and its global table's log. That stays sealed once it is, since another replica may still need it so.</summary>
+    /// <summary>
+    /// Those, and its global table's log. That stays sealed once it is, since another replica may still need it so.
+    /// </summary>
     public static Space[] WrittenBy(TableDefinition table) =>
         Membership.Of(table) is { } membership ? [.. OwnedBy(table), membership.Log.Id] : OwnedBy(table);
 

@@ -4,11 +4,14 @@ using Stator.Storage;
 
 namespace Stator.Features.Encryption;
 
-/// <summary>A store over another, which never sees a <see cref="Confidential"/> value's content, and is not trusted to return the right one.</summary>
+/// <summary>
+/// A store over another, which never sees a <see cref="Confidential"/> value's content, and is not trusted to return
+/// the right one.
+/// </summary>
 /// <remarks>
-/// Each value of an allocated space is held to that space's <see cref="SealPolicy"/> here, so no reader can forget to check.
-/// The cached policy decides the common case. A value is refused only after it has been read again at one instant with its
-/// policy, since either may have changed between two reads.
+/// Each value of an allocated space is held to that space's <see cref="SealPolicy"/> here, so no reader can forget to
+/// check. The cached policy decides the common case. A value is refused only after it has been read again at one
+/// instant with its policy, since either may have changed between two reads.
 /// </remarks>
 internal sealed class EncryptingStore : IStore
 {
@@ -37,9 +40,11 @@ internal sealed class EncryptingStore : IStore
     {
         byte[]? value = await Inner.GetAsync(key);
 
-        // A table's policies change with its definition, and a server reads a changed definition before it serves the table again.
+        // A table's policies change with its definition, and a server reads a changed definition before it serves the
+        // table again.
         if (Traits.MayChangeUnseen && StoreKey.SpaceOf(key) == Space.Tables) Policies.Doubt();
-        return TryOpenByCache(key, value, out byte[]? opened) ? opened ?? value : (await ReadWithPoliciesAsync([key]))[0];
+        if (TryOpenByCache(key, value, out byte[]? opened)) return opened ?? value;
+        return (await ReadWithPoliciesAsync([key]))[0];
     }
 
     public async ValueTask<byte[]?[]> GetManyAsync(IReadOnlyList<byte[]> keys)
@@ -51,6 +56,7 @@ internal sealed class EncryptingStore : IStore
             if (!TryOpenByCache(keys[i], stored[i], out byte[]? opened)) return await ReadWithPoliciesAsync(keys);
             values[i] = opened ?? stored[i];
         }
+
         return values;
     }
 
@@ -67,6 +73,7 @@ internal sealed class EncryptingStore : IStore
                     doubtful = key.ToArray();
                     return false;
                 }
+
                 remaining--;
                 return visitor(key, opened is null ? value : opened);
             });
@@ -77,18 +84,23 @@ internal sealed class EncryptingStore : IStore
                 remaining--;
                 if (!visitor(doubtful, settled)) return;
             }
+
             range = range.After(doubtful, direction);
         }
     }
 
-    /// <remarks>A value that the cached policy does not admit is given as it is now, and not as of the instant.</remarks>
+    /// <remarks>
+    /// A value that the cached policy does not admit is given as it is now, and not as of the instant.
+    /// </remarks>
     public async IAsyncEnumerable<StoreEntry> ReadEverythingAsync()
     {
         await foreach ((byte[] key, byte[] stored) in Inner.ReadEverythingAsync())
         {
             Space space = StoreKey.SpaceOf(key);
             if (Spaces.IsAllocated(space) && Policies.Find(space) is null) await Policies.ReadAsync(space);
-            byte[]? value = TryOpenByCache(key, stored, out byte[]? opened) ? opened ?? stored : (await ReadWithPoliciesAsync([key]))[0];
+            byte[]? value = TryOpenByCache(key, stored, out byte[]? opened)
+                ? opened ?? stored
+                : (await ReadWithPoliciesAsync([key]))[0];
             if (value is not null) yield return new StoreEntry(key, value);
         }
     }
@@ -106,7 +118,8 @@ internal sealed class EncryptingStore : IStore
             if (result.Applied || expected.Count == 0) return result;
 
             // The caller knows nothing of the policies, so it must not be told of a failure that was theirs.
-            Dictionary<Space, SealPolicy> current = (await Policies.ReadAsync([], expected.ConvertAll(policy => policy.Space))).Policies;
+            List<Space> spaces = expected.ConvertAll(policy => policy.Space);
+            (_, Dictionary<Space, SealPolicy> current) = await Policies.ReadAsync([], spaces);
             if (expected.TrueForAll(policy => policy == current[policy.Space])) return result;
             await Contention.BackOffAsync(attempt);
         }
@@ -133,13 +146,16 @@ internal sealed class EncryptingStore : IStore
         _ciphers.Dispose();
     }
 
-    /// <summary>A stored value as its readers get it, by a policy that was read with it or that cannot have changed.</summary>
+    /// <summary>
+    /// A stored value as its readers get it, by a policy that was read with it or that cannot have changed.
+    /// </summary>
     /// <exception cref="StoreException">It does not belong where it is.</exception>
     public byte[] Open(byte[] key, byte[] value, SealPolicy policy)
     {
         if (TryOpen(key, value, policy, out byte[]? opened)) return opened ?? value;
         bool isBound = value is [Confidential.Sealed or Confidential.SealedAppend, ..];
-        throw StoreException.Damage(isBound || policy.Admits(value) ? EncryptionErrors.Undecryptable : EncryptionErrors.NotSealed);
+        bool shouldHaveOpened = isBound || policy.Admits(value);
+        throw StoreException.Damage(shouldHaveOpened ? EncryptionErrors.Undecryptable : EncryptionErrors.NotSealed);
     }
 
     /// <param name="opened">Null if the value is good as it is.</param>
@@ -147,7 +163,9 @@ internal sealed class EncryptingStore : IStore
     {
         opened = null;
         if (!policy.Admits(value)) return false;
-        return Confidential.KeyIdOf(value) is null || (opened = Cipher.Open(value, key)) is not null;
+        if (Confidential.KeyIdOf(value) is null) return true;
+        opened = Cipher.Open(value, key);
+        return opened is not null;
     }
 
     private bool TryOpenByCache(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value, out byte[]? opened)
@@ -164,8 +182,11 @@ internal sealed class EncryptingStore : IStore
         (byte[]?[] values, Dictionary<Space, SealPolicy> policies) = await Policies.ReadAsync(keys, spaces);
         for (int i = 0; i < values.Length; i++)
         {
-            if (values[i] is { } value && policies.TryGetValue(StoreKey.SpaceOf(keys[i]), out SealPolicy? policy)) values[i] = Open(keys[i], value, policy);
+            if (values[i] is not { } value) continue;
+            Space space = StoreKey.SpaceOf(keys[i]);
+            if (policies.TryGetValue(space, out SealPolicy? policy)) values[i] = Open(keys[i], value, policy);
         }
+
         return values;
     }
 }

@@ -13,6 +13,7 @@ internal sealed class EncryptionFeature : Feature
             TableHooks = [new UnkeyedWarning(engine.Log)];
             return;
         }
+
         Resealer resealer = new(store);
         ResealJob reseal = new(store, engine.Catalog, resealer);
         BackupResealJob backupReseal = new(store, engine.Catalog, resealer);

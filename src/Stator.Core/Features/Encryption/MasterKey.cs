@@ -17,7 +17,9 @@ internal sealed class MasterKey
         _secret = secret;
     }
 
-    /// <summary>Tells this key from another without revealing anything of it. It starts with a zero, which is no label.</summary>
+    /// <summary>
+    /// Tells this key from another without revealing anything of it. It starts with a zero, which is no label.
+    /// </summary>
     public byte[] Fingerprint => [0, .. Derive("fingerprint"u8, default)];
 
     public byte[] CipherKeyOf(Space keyId) => Derive("cipher"u8, keyId);

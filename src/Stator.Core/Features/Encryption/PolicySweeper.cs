@@ -8,8 +8,9 @@ namespace Stator.Features.Encryption;
 
 /// <summary>Deletes the policies of spaces that are empty, and that nothing can write to again.</summary>
 /// <remarks>
-/// A policy cannot go with its table: a log or a backup outlives that, and a store may still show a dropped space's values, which
-/// would then look forged. The policies are listed before their users, and none is stored before its user, so no user is missed.
+/// A policy cannot go with its table: a log or a backup outlives that, and a store may still show a dropped space's
+/// values, which would then look forged. The policies are listed before their users, and none is stored before its
+/// user, so no user is missed.
 /// </remarks>
 /// <param name="store">The store beneath the encryption.</param>
 internal sealed class PolicySweeper(IStore store, Catalog catalog) : IPeriodicTask
@@ -37,6 +38,7 @@ internal sealed class PolicySweeper(IStore store, Catalog catalog) : IPeriodicTa
             bool isHeldLog = await HasAnyAsync(KeyRange.StartingWith(StoreKey.About(Space.LogHolds, space)));
             if (!isHeldLog && !await HasAnyAsync(KeyRange.Of(space))) commit.Delete(SealPolicy.StoreKeyOf(space));
         }
+
         if (commit.HasChanges) await store.CommitAsync(commit);
         _rest = All.After(last.Key);
         return TimeSpan.Zero;
@@ -51,6 +53,7 @@ internal sealed class PolicySweeper(IStore store, Catalog catalog) : IPeriodicTa
         {
             foreach (Space space in EncryptedSpaces.OwnedBy(table)) yield return space;
         }
+
         await foreach (Backup backup in EncryptedSpaces.BackupsAsync(store)) yield return backup.Items;
         await foreach (StoreEntry job in store.ReadAllAsync(KeyRange.StartingWith(StoreKey.Named(Space.Jobs, "export/"))))
         {

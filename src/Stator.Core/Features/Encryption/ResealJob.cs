@@ -6,10 +6,12 @@ using Stator.Storage;
 
 namespace Stator.Features.Encryption;
 
-/// <summary>Encrypts or decrypts what a table stored before its setting changed, and binds what format 1 sealed to its place.</summary>
+/// <summary>
+/// Encrypts or decrypts what a table stored before its setting changed, and binds what format 1 sealed to its place.
+/// </summary>
 /// <remarks>
-/// New writes follow the setting from the commit that changed it, since that also changes the table's version. So once the job has
-/// passed over a space, nothing plain or unbound is left in it, and its policy can refuse them.
+/// New writes follow the setting from the commit that changed it, since that also changes the table's version. So once
+/// the job has passed over a space, nothing plain or unbound is left in it, and its policy can refuse them.
 /// </remarks>
 internal sealed class ResealJob(EncryptingStore store, Catalog catalog, Resealer resealer)
     : Job<ResealProgress>("reseal", ResealJson.Default.ResealProgress)
@@ -24,12 +26,16 @@ internal sealed class ResealJob(EncryptingStore store, Catalog catalog, Resealer
         if (table.Sealing != Sealing.Sealed) return false;
         foreach (Space space in EncryptedSpaces.WrittenBy(table))
         {
-            if ((store.Policies.Find(space) ?? await store.Policies.ReadAsync(space)).Rule != SealRule.Sealed) return true;
+            SealPolicy policy = store.Policies.Find(space) ?? await store.Policies.ReadAsync(space);
+            if (policy.Rule != SealRule.Sealed) return true;
         }
+
         return false;
     }
 
-    /// <summary>The table as it is while the job runs. The job replaces any earlier one, and starts with the change.</summary>
+    /// <summary>
+    /// The table as it is while the job runs. The job replaces any earlier one, and starts with the change.
+    /// </summary>
     public async ValueTask<TableDefinition> StartForAsync(TableDefinition table, CatalogChange change)
     {
         bool encrypts = table.KmsKeyArn is not null;
@@ -39,6 +45,7 @@ internal sealed class ResealJob(EncryptingStore store, Catalog catalog, Resealer
             SealPolicy policy = await store.Policies.ReadAsync(space, change);
             if (policy.Rule == SealRule.Optional) store.Policies.Save(change.Commit, policy.With(SealRule.Sealing));
         }
+
         Start(change.Commit, $"{(long)table.Id}", new ResealProgress(table.Region, table.Name, table.Id, spaces));
         return table with { Sealing = encrypts ? Sealing.Sealing : Sealing.Unsealing };
     }
@@ -48,7 +55,8 @@ internal sealed class ResealJob(EncryptingStore store, Catalog catalog, Resealer
         ResealProgress progress = step.State;
         TableAddress address = new(progress.Region, progress.Table);
         step.Subject = catalog.ArnOf(progress.Region, progress.Table);
-        if (progress.Spaces.Length > 0 && await catalog.FindAsync(address) is { } table && table.Definition.Id == progress.Id)
+        Table? table = progress.Spaces.Length > 0 ? await catalog.FindAsync(address) : null;
+        if (table is not null && table.Definition.Id == progress.Id)
         {
             await ResealBatchAsync(step, table);
             return TimeSpan.Zero;
@@ -62,6 +70,7 @@ internal sealed class ResealJob(EncryptingStore store, Catalog catalog, Resealer
             {
                 await change.SaveAsync(done with { Sealing = done.Sealing == Sealing.Sealing ? Sealing.Sealed : null });
             }
+
             return TimeSpan.Zero;
         });
     }
@@ -83,12 +92,15 @@ internal sealed class ResealJob(EncryptingStore store, Catalog catalog, Resealer
                 await RestartAsync(table);
                 return;
             }
+
             position = await resealer.StageNextAsync(policy, progress.After, round: table.Definition.Version, commit);
         }
+
         if (position is not { } reached) return;
 
         if (reached.IsDone) resealer.Forget(space);
-        step.Save(commit, progress with { Spaces = reached.IsDone ? progress.Spaces[1..] : progress.Spaces, After = reached.After });
+        Space[] remaining = reached.IsDone ? progress.Spaces[1..] : progress.Spaces;
+        step.Save(commit, progress with { Spaces = remaining, After = reached.After });
         await store.CommitAsStoredAsync(commit);
     }
 

@@ -6,14 +6,17 @@ namespace Stator.Features.Encryption;
 
 /// <summary>Reads and changes the spaces' policies, and caches them.</summary>
 /// <remarks>
-/// A cached policy that is too strict does no harm, because a value is refused only after it has been read again together with
-/// its policy. One that is too lenient would let a plain value through, so a lenient one is trusted only until the next
-/// <see cref="Doubt"/>, and on a shared store for no longer than <see cref="SharedLifetime"/>.
+/// A cached policy that is too strict does no harm, because a value is refused only after it has been read again
+/// together with its policy. One that is too lenient would let a plain value through, so a lenient one is trusted only
+/// until the next <see cref="Doubt"/>, and on a shared store for no longer than <see cref="SharedLifetime"/>.
 /// </remarks>
 /// <param name="store">The store beneath the encryption.</param>
 internal sealed class SealPolicies(IStore store, MasterKey master, TimeProvider time)
 {
-    /// <summary>Stator's own limit. It matters only to a reader that has no table definition to tell it of a change, such as a stream's.</summary>
+    /// <summary>
+    /// Stator's own limit. It matters only to a reader that has no table definition to tell it of a change, such as a
+    /// stream's.
+    /// </summary>
     public static readonly TimeSpan SharedLifetime = TimeSpan.FromSeconds(5);
 
     private const int MaxCached = 50_000;
@@ -46,9 +49,12 @@ internal sealed class SealPolicies(IStore store, MasterKey master, TimeProvider 
         foreach ((int index, Space space) in spaces.Index())
         {
             policies[space] = SealPolicy.Decode(space, values[keys.Count + index], master);
-            if (!_cache.ContainsKey(space) && Interlocked.Increment(ref _additions) % MaxCached == 0) _cache.Clear();
+            // Counting additions bounds the cache without ConcurrentDictionary.Count, which takes all of its locks.
+            bool isNew = !_cache.ContainsKey(space);
+            if (isNew && Interlocked.Increment(ref _additions) % MaxCached == 0) _cache.Clear();
             _cache[space] = new Cached(policies[space], generation, readAt);
         }
+
         return (values[..keys.Count], policies);
     }
 
@@ -56,7 +62,9 @@ internal sealed class SealPolicies(IStore store, MasterKey master, TimeProvider 
     public async ValueTask<SealPolicy> ReadAsync(Space space, CatalogChange change) =>
         SealPolicy.Decode(space, await change.ReadAsync(SealPolicy.StoreKeyOf(space)), master);
 
-    /// <summary>The policy of a space that is about to get a sealed value. One with a key is stored first if need be.</summary>
+    /// <summary>
+    /// The policy of a space that is about to get a sealed value. One with a key is stored first if need be.
+    /// </summary>
     public async ValueTask<SealPolicy> WithKeyAsync(SealPolicy policy)
     {
         if (policy.KeyId is not null) return policy;
@@ -74,8 +82,11 @@ internal sealed class SealPolicies(IStore store, MasterKey master, TimeProvider 
 
     public void Save(Commit commit, SealPolicy policy) => commit.Writes.Add(policy.ToEntry(master));
 
-    /// <summary>Gives a space that nobody can have written to yet a key, and refuses all but sealed values there from its start.</summary>
-    public void SealNew(Commit commit, Space space) => Save(commit, SealPolicy.Decode(space, stored: null, master).With(SealRule.Sealed));
+    /// <summary>
+    /// Gives a space that nobody can have written to yet a key, and refuses all but sealed values there from its start.
+    /// </summary>
+    public void SealNew(Commit commit, Space space) =>
+        Save(commit, SealPolicy.Decode(space, stored: null, master).With(SealRule.Sealed));
 
     private sealed record Cached(SealPolicy Policy, long Generation, long ReadAt);
 }

@@ -18,13 +18,18 @@ internal enum SealRule : byte
     Sealed = 2,
 }
 
-/// <summary>Which key seals one space's values, and whether it may hold others. It is stored with a MAC under the master key.</summary>
+/// <summary>
+/// Which key seals one space's values, and whether it may hold others. It is stored with a MAC under the master key.
+/// </summary>
 /// <remarks>
-/// It is kept apart from the table's definition, which anyone who can write to the store can edit, and which a backup or a log outlives.
-/// Deleting it frees nothing to be read: a bound value opens only under the key that its space's policy names, and a new policy has
-/// a new key. Invariant: the key id never changes while the space is in use, so even a stale policy seals under the right key.
+/// It is kept apart from the table's definition, which anyone who can write to the store can edit, and which a backup
+/// or a log outlives. Deleting it frees nothing to be read: a bound value opens only under the key that its space's
+/// policy names, and a new policy has a new key. Invariant: the key id never changes while the space is in use, so even
+/// a stale policy seals under the right key.
 /// </remarks>
-/// <param name="KeyId">Null if none is stored. It is negative, which tells it from the table ids that format 1 used.</param>
+/// <param name="KeyId">
+/// Null if none is stored. It is negative, which tells it from the table ids that format 1 used.
+/// </param>
 internal sealed record SealPolicy(Space Space, SealRule Rule, Space? KeyId)
 {
     private const byte Version = 1;
@@ -43,8 +48,11 @@ internal sealed record SealPolicy(Space Space, SealRule Rule, Space? KeyId)
     {
         if (stored is null) return new SealPolicy(space, SealRule.Optional, KeyId: null);
         if (stored.Length < MacOffset) throw StoreException.Damage(EncryptionErrors.PolicyDamaged);
-        SealPolicy policy = new(space, (SealRule)stored[1], (Space)BinaryPrimitives.ReadInt64BigEndian(stored.AsSpan(KeyIdOffset)));
-        return CryptographicOperations.FixedTimeEquals(stored, policy.Encode(master)) ? policy : throw StoreException.Damage(EncryptionErrors.PolicyDamaged);
+        Space keyId = (Space)BinaryPrimitives.ReadInt64BigEndian(stored.AsSpan(KeyIdOffset));
+        SealPolicy policy = new(space, (SealRule)stored[1], keyId);
+        bool isAuthentic = CryptographicOperations.FixedTimeEquals(stored, policy.Encode(master));
+        if (!isAuthentic) throw StoreException.Damage(EncryptionErrors.PolicyDamaged);
+        return policy;
     }
 
     /// <summary>The policy with another rule, and with a new key if it had none.</summary>
@@ -53,7 +61,9 @@ internal sealed record SealPolicy(Space Space, SealRule Rule, Space? KeyId)
     /// <summary>What the store holds while this is the space's policy.</summary>
     public KeyValue ToEntry(MasterKey master) => new(StoreKeyOf(Space), KeyId is null ? null : Encode(master));
 
-    /// <summary>Whether a stored value is of a kind that the space may hold. A sealed one has still to be opened.</summary>
+    /// <summary>
+    /// Whether a stored value is of a kind that the space may hold. A sealed one has still to be opened.
+    /// </summary>
     public bool Admits(ReadOnlySpan<byte> value) => value switch
     {
         [] => true, // A log's mark, or an expiry entry.

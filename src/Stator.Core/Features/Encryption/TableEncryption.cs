@@ -21,11 +21,13 @@ internal sealed class TableEncryption(SealPolicies policies, ResealJob reseal, U
         bool wantsEncryption = table.KmsKeyArn is not null;
         if (before.KmsKeyArn is not null && !wantsEncryption) await AllowPlainValuesAsync(table, change);
 
-        bool isOutOfStep = wantsEncryption != ResealJob.IsEncrypting(table);
-        if (isOutOfStep || (await MayHaveUnsealedSpacesAsync(before, table, change) && await reseal.IsNeededForAsync(table)))
+        bool needsReseal = wantsEncryption != ResealJob.IsEncrypting(table);
+        if (!needsReseal && await MayHaveUnsealedSpacesAsync(before, table, change))
         {
-            table = await reseal.StartForAsync(table, change);
+            needsReseal = await reseal.IsNeededForAsync(table);
         }
+
+        if (needsReseal) table = await reseal.StartForAsync(table, change);
         if (wantsEncryption) await SealNewSpacesAsync(before, table, change);
         return table;
     }
@@ -43,17 +45,29 @@ internal sealed class TableEncryption(SealPolicies policies, ResealJob reseal, U
     }
 
     /// <summary>The global table that the table joins in this change, if any.</summary>
-    private static Membership? Joined(TableDefinition? before, TableDefinition after) =>
-        Membership.Of(after) is { } joined && (before is null || Membership.Of(before) != joined) ? joined : null;
-
-    /// <summary>A table that joins an existing global table takes on its log, and nothing is resealed for a table while it fills.</summary>
-    private static async ValueTask<bool> MayHaveUnsealedSpacesAsync(TableDefinition before, TableDefinition after, CatalogChange change)
+    private static Membership? Joined(TableDefinition? before, TableDefinition after)
     {
-        bool hasFilled = before.IsFilling && !after.IsFilling;
-        return hasFilled || (Joined(before, after) is { } joined && await GlobalTable.FindAsync(joined.GlobalTable, change) is not null);
+        Membership? previous = before is null ? null : Membership.Of(before);
+        Membership? current = Membership.Of(after);
+        return current == previous ? null : current;
     }
 
-    /// <remarks>This is the one place where a policy is relaxed, and only because a request has turned the encryption off.</remarks>
+    /// <summary>
+    /// A table that joins an existing global table takes on its log, and nothing is resealed for a table while it
+    /// fills.
+    /// </summary>
+    private static async ValueTask<bool> MayHaveUnsealedSpacesAsync(
+        TableDefinition before, TableDefinition after, CatalogChange change)
+    {
+        bool hasFilled = before.IsFilling && !after.IsFilling;
+        if (hasFilled) return true;
+        if (Joined(before, after) is not { } joined) return false;
+        return await GlobalTable.FindAsync(joined.GlobalTable, change) is not null;
+    }
+
+    /// <remarks>
+    /// This is the one place where a policy is relaxed, and only because a request has turned the encryption off.
+    /// </remarks>
     private async ValueTask AllowPlainValuesAsync(TableDefinition table, CatalogChange change)
     {
         foreach (Space space in EncryptedSpaces.OwnedBy(table))

@@ -15,6 +15,8 @@ internal sealed partial class UnkeyedWarning(ILogger log) : ITableHook
     public ValueTask<TableDefinition> OnUpdatingAsync(TableUpdate update, CatalogChange change) =>
         update.Before.KmsKeyArn is null ? OnCreatingAsync(update.After, change) : new(update.After);
 
-    [LoggerMessage(LogLevel.Warning, "Table {Table} asks for encryption, but there is no --key-file: the setting is only recorded")]
+    [LoggerMessage(
+        LogLevel.Warning,
+        "Table {Table} asks for encryption, but there is no --key-file: the setting is only recorded")]
     private static partial void LogOnlyRecorded(ILogger logger, string table);
 }

@@ -5,9 +5,17 @@ using Stator.Storage;
 
 namespace Stator.Features.Encryption;
 
-/// <summary>Finds the tables and backups that asked for encryption when no hook could act: before there was a key, or under format 1.</summary>
-/// <remarks>Each server searches once, when it starts, since it may be the last to be given the key. After that it waits to be asked.</remarks>
-internal sealed class UnsealedDataSearch(EncryptingStore store, Catalog catalog, ResealJob reseal, BackupResealJob backupReseal) : IPeriodicTask
+/// <summary>
+/// Finds the tables and backups that asked for encryption when no hook could act: before there was a key, or under
+/// format 1.
+/// </summary>
+/// <remarks>
+/// Each server searches once, when it starts, since it may be the last to be given the key. After that it waits to be
+/// asked.
+/// </remarks>
+internal sealed class UnsealedDataSearch(
+    EncryptingStore store, Catalog catalog, ResealJob reseal, BackupResealJob backupReseal)
+    : IPeriodicTask
 {
     private static readonly TimeSpan Period = TimeSpan.FromMinutes(1);
 
@@ -28,10 +36,12 @@ internal sealed class UnsealedDataSearch(EncryptingStore store, Catalog catalog,
         {
             await damage.TryAsync(() => StartIfNeededAsync(TableJson.Default.TableDefinition.Parse(table.Value)));
         }
+
         await foreach (StoreEntry backup in store.ReadAllAsync(EncryptedSpaces.BackupDescriptions))
         {
             await damage.TryAsync(() => StartIfNeededAsync(backup));
         }
+
         damage.ThrowIfAny();
         _requestsServed = requests;
         return Period;
@@ -41,9 +51,11 @@ internal sealed class UnsealedDataSearch(EncryptingStore store, Catalog catalog,
     {
         if (!await reseal.IsNeededForAsync(listed)) return;
         await catalog.ChangeAsync(async change =>
-            await change.FindAsync(TableAddress.Of(listed)) is { } table && await reseal.IsNeededForAsync(table)
-                ? await change.SaveAsync(await reseal.StartForAsync(table, change))
-                : null);
+        {
+            TableDefinition? table = await change.FindAsync(TableAddress.Of(listed));
+            if (table is null || !await reseal.IsNeededForAsync(table)) return null;
+            return await change.SaveAsync(await reseal.StartForAsync(table, change));
+        });
     }
 
     private ValueTask StartIfNeededAsync(StoreEntry description)

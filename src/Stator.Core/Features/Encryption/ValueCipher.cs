@@ -5,11 +5,14 @@ using Stator.Storage;
 
 namespace Stator.Features.Encryption;
 
-/// <summary>Encrypts and decrypts values with AES-256-GCM, with their place in the store as associated data. Not safe for concurrent use.</summary>
+/// <summary>
+/// Encrypts and decrypts values with AES-256-GCM, with their place in the store as associated data. Not safe for
+/// concurrent use.
+/// </summary>
 /// <remarks>
-/// A sealed value is its label, a nonce, the ciphertext and the tag. The nonce is a keyed hash of the place and the content, so
-/// sealing is deterministic: a precondition on a value can be sealed and compared by a store that has no key. Two different inputs
-/// share a nonce no more often than with random ones, and every record differs by its stamp.
+/// A sealed value is its label, a nonce, the ciphertext and the tag. The nonce is a keyed hash of the place and the
+/// content, so sealing is deterministic: a precondition on a value can be sealed and compared by a store that has no
+/// key. Two different inputs share a nonce no more often than with random ones, and every record differs by its stamp.
 /// </remarks>
 internal sealed class ValueCipher(MasterKey master) : IDisposable
 {
@@ -23,10 +26,13 @@ internal sealed class ValueCipher(MasterKey master) : IDisposable
     public byte[] Seal(ReadOnlySpan<byte> content, Space keyId, ReadOnlySpan<byte> storeKey) =>
         Seal(Confidential.Sealed, Confidential.LabelBytes, content, keyId, storeKey);
 
-    /// <summary>Binds an entry to its shard, to its place in its commit, and to stamps from <paramref name="earliestStamp"/> on.</summary>
+    /// <summary>
+    /// Binds an entry to its shard, to its place in its commit, and to stamps from <paramref name="earliestStamp"/> on.
+    /// </summary>
     public byte[] SealAppend(ReadOnlySpan<byte> content, Space keyId, ReadOnlySpan<byte> shard, long earliestStamp, int ordinal)
     {
-        byte[] result = Seal(Confidential.SealedAppend, AppendHeaderBytes, content, keyId, PlaceOfAppend(shard, earliestStamp, ordinal));
+        byte[] place = PlaceOfAppend(shard, earliestStamp, ordinal);
+        byte[] result = Seal(Confidential.SealedAppend, AppendHeaderBytes, content, keyId, place);
         BinaryPrimitives.WriteInt64BigEndian(result.AsSpan(Confidential.LabelBytes), earliestStamp);
         return result;
     }
@@ -35,7 +41,9 @@ internal sealed class ValueCipher(MasterKey master) : IDisposable
     public byte[] SealUnbound(ReadOnlySpan<byte> content, Space table) =>
         Seal(Confidential.SealedUnbound, Confidential.LabelBytes, content, table, place: []);
 
-    /// <summary>The content, labelled <see cref="Confidential.Open"/>. Null if it is damaged, or was sealed for another place.</summary>
+    /// <summary>
+    /// The content, labelled <see cref="Confidential.Open"/>. Null if it is damaged, or was sealed for another place.
+    /// </summary>
     public byte[]? Open(ReadOnlySpan<byte> value, ReadOnlySpan<byte> storeKey) => value switch
     {
         [Confidential.Sealed, ..] => Open(value, Confidential.LabelBytes, storeKey),
@@ -51,10 +59,13 @@ internal sealed class ValueCipher(MasterKey master) : IDisposable
             cipher.Dispose();
             nonces.Dispose();
         }
+
         _keys.Clear();
     }
 
-    /// <summary>No key in the store starts with the marker, so neither kind of sealed value can pass for the other.</summary>
+    /// <summary>
+    /// No key in the store starts with the marker, so neither kind of sealed value can pass for the other.
+    /// </summary>
     private static byte[] PlaceOfAppend(ReadOnlySpan<byte> shard, long earliestStamp, int ordinal) =>
         [Confidential.SealedAppend, .. Commit.LogKey(shard, earliestStamp, ordinal)];
 
@@ -68,6 +79,7 @@ internal sealed class ValueCipher(MasterKey master) : IDisposable
             nonces.AppendData(hash[..sizeof(int)]);
             nonces.AppendData(place);
         }
+
         nonces.AppendData(content);
         nonces.GetHashAndReset(hash);
 
@@ -100,7 +112,9 @@ internal sealed class ValueCipher(MasterKey master) : IDisposable
         try
         {
             AesGcm cipher = KeysOf(Confidential.KeyIdOf(value)!.Value).Cipher;
-            cipher.Decrypt(value[headerBytes..contentStart], ciphertext, value[^TagBytes..], result.AsSpan(Confidential.LabelBytes), place);
+            ReadOnlySpan<byte> nonce = value[headerBytes..contentStart];
+            ReadOnlySpan<byte> tag = value[^TagBytes..];
+            cipher.Decrypt(nonce, ciphertext, tag, result.AsSpan(Confidential.LabelBytes), place);
             return result;
         }
         catch (AuthenticationTagMismatchException)
@@ -113,6 +127,8 @@ internal sealed class ValueCipher(MasterKey master) : IDisposable
     {
         if (_keys.TryGetValue(id, out (AesGcm, IncrementalHash) keys)) return keys;
         if (_keys.Count == MaxCachedKeys) Dispose();
-        return _keys[id] = (new AesGcm(master.CipherKeyOf(id), TagBytes), IncrementalHash.CreateHMAC(HashAlgorithmName.SHA256, master.NonceKeyOf(id)));
+        AesGcm cipher = new(master.CipherKeyOf(id), TagBytes);
+        IncrementalHash nonces = IncrementalHash.CreateHMAC(HashAlgorithmName.SHA256, master.NonceKeyOf(id));
+        return _keys[id] = (cipher, nonces);
     }
 }

@@ -5,14 +5,23 @@ using Stator.Storage;
 
 namespace Stator.Features.Expiry;
 
-/// <summary>Moves an item's entry in the expiry index, in the commit that changes its time, and wakes the job if it might sleep past it.</summary>
-/// <param name="hasOtherServers">Whether other servers write to the store, so that a key which all writes to a table share would be hot.</param>
+/// <summary>
+/// Moves an item's entry in the expiry index, in the commit that changes its time, and wakes the job if it might sleep
+/// past it.
+/// </summary>
+/// <param name="hasOtherServers">
+/// Whether other servers write to the store, so that a key which all writes to a table share would be hot.
+/// </param>
 internal sealed class ExpiryIndexer(bool hasOtherServers, TimeProvider time) : IWriteObserver
 {
-    /// <summary>The bits of an item's hash that choose among the 16 signals of each shard. The bits above them choose the node.</summary>
+    /// <summary>
+    /// The bits of an item's hash that choose among the 16 signals of each shard. The bits above them choose the node.
+    /// </summary>
     private const uint SignalStripeBits = 0x0F00_0000;
 
-    /// <summary>The job looks at an entry this far off in good time by itself, even if the writer's clock is a day behind.</summary>
+    /// <summary>
+    /// The job looks at an entry this far off in good time by itself, even if the writer's clock is a day behind.
+    /// </summary>
     private static readonly TimeSpan FarOff = ExpiryJob.LongestSleep + TimeSpan.FromDays(1);
 
     public void OnStaged(LockedItem write, Commit commit)
@@ -30,7 +39,9 @@ internal sealed class ExpiryIndexer(bool hasOtherServers, TimeProvider time) : I
         JobSignals.Send(commit, ExpiryJob.NameOf(setting), StoreKey.HashOf(newEntry) | stripe);
     }
 
-    /// <remarks>An item whose life is extended needs none: the job wakes for the old time, and finds the new one then.</remarks>
+    /// <remarks>
+    /// An item whose life is extended needs none: the job wakes for the old time, and finds the new one then.
+    /// </remarks>
     private static bool NeedsSignal(byte[]? oldEntry, byte[] newEntry, DateTimeOffset now)
     {
         DateTimeOffset newTime = ExpirySetting.TimeOf(newEntry);

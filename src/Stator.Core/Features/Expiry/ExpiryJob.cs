@@ -7,17 +7,22 @@ using Stator.Storage;
 
 namespace Stator.Features.Expiry;
 
-/// <summary>Runs for as long as a table has a time to live: indexes the items that were there before, then deletes what is due.</summary>
+/// <summary>
+/// Runs for as long as a table has a time to live: indexes the items that were there before, then deletes what is due.
+/// </summary>
 /// <remarks>
-/// Invariant: once the older items are indexed, every item with a time has its entry. The reverse need not hold, because the
-/// indexing takes no locks and may add an entry for a time that has just changed. So each item is checked again under its lock.
-/// With nothing due, the job stores the time of its next entry and sleeps until then. Invariant: an entry with an earlier time than
-/// that has a signal, which <see cref="ExpiryIndexer"/> sends.
+/// Invariant: once the older items are indexed, every item with a time has its entry. The reverse need not hold,
+/// because the indexing takes no locks and may add an entry for a time that has just changed. So each item is checked
+/// again under its lock. With nothing due, the job stores the time of its next entry and sleeps until then. Invariant:
+/// an entry with an earlier time than that has a signal, which <see cref="ExpiryIndexer"/> sends.
 /// </remarks>
 internal sealed class ExpiryJob(IStore store, Catalog catalog, WritePath writes, TimeProvider time)
     : Job<ExpiryProgress>(JobKind, ExpiryJson.Default.ExpiryProgress), ITableHook, ILaggingJob
 {
-    /// <summary>Stator's own limit. The job looks at its index at least this often, so an entry that is further off needs no signal.</summary>
+    /// <summary>
+    /// Stator's own limit. The job looks at its index at least this often, so an entry that is further off needs no
+    /// signal.
+    /// </summary>
     public static readonly TimeSpan LongestSleep = TimeSpan.FromDays(1);
 
     private const string JobKind = "expiry";
@@ -28,7 +33,10 @@ internal sealed class ExpiryJob(IStore store, Catalog catalog, WritePath writes,
     /// <summary>How often a table whose due items are left to another looks whether that is still so.</summary>
     private static readonly TimeSpan DeferralPeriod = TimeSpan.FromSeconds(10);
 
-    /// <summary>Says whether another table deletes this one's expired items, and passes the deletions on. Set once, before the job runs.</summary>
+    /// <summary>
+    /// Says whether another table deletes this one's expired items, and passes the deletions on. Set once, before the
+    /// job runs.
+    /// </summary>
     public Func<TableDefinition, ValueTask<bool>> IsLeftToAnother { get; set; } = _ => ValueTask.FromResult(false);
 
     /// <summary>Longer on a shared store, where each look is a round trip for every shard.</summary>
@@ -62,28 +70,43 @@ internal sealed class ExpiryJob(IStore store, Catalog catalog, WritePath writes,
     public async ValueTask<TimeSpan> LagAsync(StoreEntry job, bool isSignalled = true)
     {
         ExpiryProgress progress = ExpiryJson.Default.ExpiryProgress.Parse(job.Value);
-        (DateTimeOffset now, TimeSpan lag) = (time.GetUtcNow(), TimeSpan.Zero);
-        if (!isSignalled && progress.SleepsUntil > now) return lag;
+        DateTimeOffset now = time.GetUtcNow();
+        if (!isSignalled && progress.SleepsUntil > now) return TimeSpan.Zero;
 
         Table? table = await catalog.FindAsync(new TableAddress(progress.Region, progress.Table));
-        foreach (KeyRange due in (table is null ? null : ExpirySetting.Stored.Of(table.Definition))?.EntriesUntil(now, now) ?? [])
+        ExpirySetting? setting = table is null ? null : ExpirySetting.Stored.Of(table.Definition);
+        if (setting is null) return TimeSpan.Zero;
+
+        DateTimeOffset oldestDue = now;
+        foreach (KeyRange due in setting.EntriesUntil(now, now))
         {
-            if (await store.ReadBatchAsync(due, limit: 1) is [StoreEntry oldest]) lag = new[] { lag, now - ExpirySetting.TimeOf(oldest.Key) }.Max();
+            if (await store.ReadBatchAsync(due, limit: 1) is not [StoreEntry first]) continue;
+            DateTimeOffset expiry = ExpirySetting.TimeOf(first.Key);
+            if (expiry < oldestDue) oldestDue = expiry;
         }
-        return lag;
+
+        return now - oldestDue;
     }
 
     protected override async ValueTask<TimeSpan> StepAsync(JobStep<ExpiryProgress> step)
     {
         // A sleep that is too long was begun by a clock that is ahead of this one.
         ExpiryProgress progress = step.State;
-        if (!step.IsSignalled && progress.SleepsUntil - time.GetUtcNow() is { Ticks: > 0 } sleep && sleep <= LongestSleep) return sleep;
+        if (!step.IsSignalled && progress.SleepsUntil is { } wakeTime)
+        {
+            TimeSpan sleep = wakeTime - time.GetUtcNow();
+            if (sleep > TimeSpan.Zero && sleep <= LongestSleep) return sleep;
+        }
 
         step.Subject = catalog.ArnOf(progress.Region, progress.Table);
         Table? table = await catalog.FindAsync(new TableAddress(progress.Region, progress.Table));
         // If the setting has gone, the same commit has cancelled this job.
-        if (table is null || ExpirySetting.Stored.Of(table.Definition) is not { } setting || setting.Index != progress.Index) return Pause;
-        return progress.IsIndexed ? await DeleteDueAsync(step, table, setting) : await IndexOlderItemsAsync(step, table, setting);
+        if (table is null) return Pause;
+        ExpirySetting? setting = ExpirySetting.Stored.Of(table.Definition);
+        if (setting is null || setting.Index != progress.Index) return Pause;
+
+        if (!progress.IsIndexed) return await IndexOlderItemsAsync(step, table, setting);
+        return await DeleteDueAsync(step, table, setting);
     }
 
     private static string IdOf(ExpirySetting setting) => $"{(long)setting.Index}";
@@ -102,13 +125,17 @@ internal sealed class ExpiryJob(IStore store, Catalog catalog, WritePath writes,
                 return ValueTask.CompletedTask;
             });
         }
+
         step.Save(commit, step.State with { IsIndexed = batch.Count == 0, After = batch.Count == 0 ? null : batch[^1].Key });
         await store.CommitAsync(commit);
         damage.ThrowIfAny();
         return TimeSpan.Zero;
     }
 
-    /// <remarks>A long run of deletions keeps its place, so that a store with tombstones does not pass over them again for each batch.</remarks>
+    /// <remarks>
+    /// A long run of deletions keeps its place, so that a store with tombstones does not pass over them again for each
+    /// batch.
+    /// </remarks>
     private async ValueTask<TimeSpan> DeleteDueAsync(JobStep<ExpiryProgress> step, Table table, ExpirySetting setting)
     {
         // Tables that were made together are given different longest sleeps, so that they do not all wake together.
@@ -126,12 +153,18 @@ internal sealed class ExpiryJob(IStore store, Catalog catalog, WritePath writes,
                 return expiry <= now;
             });
         }
+
         if (due.Count == 0 && step.State.After is null) return await SleepAsync(step, next, now);
-        if (due.Count > 0 && await IsLeftToAnother(table.Definition)) return await SleepAsync(step, now + DeferralPeriod, now);
+        if (due.Count > 0 && await IsLeftToAnother(table.Definition))
+        {
+            return await SleepAsync(step, now + DeferralPeriod, now);
+        }
 
         ExpiryProgress progress = step.State with { After = due.Count == DeletionsPerStep ? due[^1] : null, SleepsUntil = null };
         DeferredDamage damage = new();
-        if (await damage.TryAsync(() => DeleteAsync(table, setting, due, commit => step.Save(commit, progress)))) return TimeSpan.Zero;
+        void SaveProgress(Commit commit) => step.Save(commit, progress);
+        bool isBatchDeleted = await damage.TryAsync(() => DeleteAsync(table, setting, due, SaveProgress));
+        if (isBatchDeleted) return TimeSpan.Zero;
 
         // A damaged item stays, but loses its entry, or it would be at the head of every batch.
         foreach (byte[] entry in due)
@@ -141,6 +174,7 @@ internal sealed class ExpiryJob(IStore store, Catalog catalog, WritePath writes,
             commit.Delete(entry);
             await store.CommitAsync(commit);
         }
+
         damage.ThrowIfAny();
         return TimeSpan.Zero;
     }
@@ -149,17 +183,17 @@ internal sealed class ExpiryJob(IStore store, Catalog catalog, WritePath writes,
     private async ValueTask DeleteAsync(Table table, ExpirySetting setting, List<byte[]> due, Action<Commit>? saveProgress)
     {
         HashSet<byte[]> entries = new(due, ByteArrayComparer.Instance);
-        LockedItem[] items =
-        [
-            .. due.Select(entry => ExpirySetting.ItemKeyOf(entry, table.Definition.Id)).Distinct<byte[]>(ByteArrayComparer.Instance)
-                .Select(key => new LockedItem(table, key) { Cause = ChangeCause.Expiry }),
-        ];
+        IEnumerable<byte[]> itemKeys = due
+            .Select(entry => ExpirySetting.ItemKeyOf(entry, table.Definition.Id))
+            .Distinct<byte[]>(ByteArrayComparer.Instance);
+        LockedItem[] items = [.. itemKeys.Select(key => new LockedItem(table, key) { Cause = ChangeCause.Expiry })];
         await writes.WriteAsync([.. items], commit =>
         {
             foreach (LockedItem item in items)
             {
                 if (setting.EntryKeyOf(item.OldItem, item.Key) is { } entry && entries.Contains(entry)) item.Delete();
             }
+
             foreach (byte[] entry in entries) commit.Delete(entry);
             saveProgress?.Invoke(commit);
             return true;
@@ -176,9 +210,13 @@ internal sealed class ExpiryJob(IStore store, Catalog catalog, WritePath writes,
 }
 
 /// <param name="IsIndexed">Whether the items from before the time to live was enabled all have their entries.</param>
-/// <param name="After">The last item that was indexed or, after that, the last entry of a run of deletions that is not finished.</param>
+/// <param name="After">
+/// The last item that was indexed or, after that, the last entry of a run of deletions that is not finished.
+/// </param>
 /// <param name="SleepsUntil">If set, the job has nothing to do before this time unless there is a signal.</param>
-/// <param name="Sleeps">Makes each sleep differ from the last, so that a step which looked before this one fails its precondition.</param>
+/// <param name="Sleeps">
+/// Makes each sleep differ from the last, so that a step which looked before this one fails its precondition.
+/// </param>
 internal sealed record ExpiryProgress(
     string Region, string Table, Space Index, bool IsIndexed = false, byte[]? After = null,
     DateTimeOffset? SleepsUntil = null, long Sleeps = 0);

@@ -9,12 +9,18 @@ using Stator.Storage;
 namespace Stator.Features.Expiry;
 
 /// <summary>A table's time to live, and the layout of the index that finds its expired items without a scan.</summary>
-/// <remarks>An entry has no value. Its key is the time of expiry in epoch milliseconds, then the item's key without its space.</remarks>
+/// <remarks>
+/// An entry has no value. Its key is the time of expiry in epoch milliseconds, then the item's key without its space.
+/// </remarks>
 /// <param name="Index">The space of the entries. Each enabling has a new one.</param>
-/// <param name="Shards">The entries are spread as those of a log with so many shards, which keeps each on its item's node.</param>
+/// <param name="Shards">
+/// The entries are spread as those of a log with so many shards, which keeps each on its item's node.
+/// </param>
 internal sealed record ExpirySetting(string Attribute, Space Index, int Shards = 1)
 {
-    /// <summary>DynamoDB Developer Guide, "Computing time to live": a time more than this many years ago is ignored.</summary>
+    /// <summary>
+    /// DynamoDB Developer Guide, "Computing time to live": a time more than this many years ago is ignored.
+    /// </summary>
     private const int MaxYearsAgo = 5;
 
     public static TableSetting<ExpirySetting> Stored { get; } = new("expiry", ExpiryJson.Default.ExpirySetting);
@@ -46,7 +52,10 @@ internal sealed record ExpirySetting(string Attribute, Space Index, int Shards =
     public static DateTimeOffset TimeOf(ReadOnlySpan<byte> entryKey) =>
         DateTimeOffset.FromUnixTimeMilliseconds(BinaryPrimitives.ReadInt64BigEndian(entryKey[StoreKey.HeaderBytes..]));
 
-    /// <summary>In each shard, the entries that are not too old to count at <paramref name="now"/>, up to and with those of a time.</summary>
+    /// <summary>
+    /// In each shard, the entries that are not too old to count at <paramref name="now"/>, up to and with those of a
+    /// time.
+    /// </summary>
     public IEnumerable<KeyRange> EntriesUntil(DateTimeOffset last, DateTimeOffset now)
     {
         long oldest = Math.Max(0, now.AddYears(-MaxYearsAgo).ToUnixTimeMilliseconds());

@@ -13,10 +13,12 @@ internal sealed class UpdateTimeToLive(Catalog catalog, ExpiryJob expiry)
 
     internal sealed record Specification(bool IsEnabled, string Attribute);
 
-    protected override Request Read(Member body) => new(
-        body.RequiredTableName(),
-        body["TimeToLiveSpecification"].Required().Structure(specification => new Specification(
-            specification["Enabled"].Required().Boolean() ?? false, specification["AttributeName"].Required().Text(1, Limits.MaxKeyNameLength)!))!);
+    protected override Request Read(Member body) =>
+        new(body.RequiredTableName(), body["TimeToLiveSpecification"].Required().Structure(ReadSpecification)!);
+
+    private static Specification ReadSpecification(Member specification) => new(
+        specification["Enabled"].Required().Boolean() ?? false,
+        specification["AttributeName"].Required().Text(1, Limits.MaxKeyNameLength)!);
 
     protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) => [AccessTo(request.TableName)];
 
@@ -27,7 +29,11 @@ internal sealed class UpdateTimeToLive(Catalog catalog, ExpiryJob expiry)
         {
             if (before.IsFilling) throw TableErrors.BeingCreated(before.Name);
             ExpirySetting? present = ExpirySetting.Stored.Of(before);
-            if (present is not null && present.Attribute != attribute) throw ExpiryErrors.ActiveOnAnotherAttribute(present.Attribute);
+            if (present is not null && present.Attribute != attribute)
+            {
+                throw ExpiryErrors.ActiveOnAnotherAttribute(present.Attribute);
+            }
+
             bool wasEnabled = present is not null;
             if (isEnabled == wasEnabled) throw ExpiryErrors.Unchanged(isEnabled);
             return new(isEnabled ? expiry.Enable(before, attribute, change) : expiry.Disable(before, change));

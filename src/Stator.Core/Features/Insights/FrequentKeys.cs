@@ -3,10 +3,13 @@ using Stator.Model;
 
 namespace Stator.Features.Insights;
 
-/// <summary>The heaviest keys of a stream of any length, in a fixed number of counters: a weighted Misra-Gries summary.</summary>
+/// <summary>
+/// The heaviest keys of a stream of any length, in a fixed number of counters: a weighted Misra-Gries summary.
+/// </summary>
 /// <remarks>
-/// When the counters run out, the median is taken off them all, which frees at least half. So no count is ever too high, none is too
-/// low by more than <see cref="MaxError"/>, and that is at most <see cref="Total"/> divided by half the number of counters.
+/// When the counters run out, the median is taken off them all, which frees at least half. So no count is ever too
+/// high, none is too low by more than <see cref="MaxError"/>, and that is at most <see cref="Total"/> divided by half
+/// the number of counters.
 /// </remarks>
 internal sealed class FrequentKeys
 {
@@ -30,7 +33,9 @@ internal sealed class FrequentKeys
         MaxError += median;
         foreach (Item counted in _counts.Keys)
         {
-            if ((CollectionsMarshal.GetValueRefOrNullRef(_counts, counted) -= median) <= 0) _counts.Remove(counted);
+            ref double count = ref CollectionsMarshal.GetValueRefOrNullRef(_counts, counted);
+            count -= median;
+            if (count <= 0) _counts.Remove(counted);
         }
     }
 }

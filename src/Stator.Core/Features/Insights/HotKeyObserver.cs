@@ -9,7 +9,9 @@ namespace Stator.Features.Insights;
 /// <summary>Counts the keys in this server's traffic, for the tables and indexes that have insights enabled.</summary>
 internal sealed class HotKeyObserver(TimeProvider time) : IAccessObserver
 {
-    /// <summary>Stator's own limit. Beyond it, the table or index that has been quiet for longest loses its counts.</summary>
+    /// <summary>
+    /// Stator's own limit. Beyond it, the table or index that has been quiet for longest loses its counts.
+    /// </summary>
     public const int MaxSubjects = 256;
 
     /// <summary>DynamoDB weighs a write unit as three read units, the ratio of a partition's limits.</summary>
@@ -28,13 +30,15 @@ internal sealed class HotKeyObserver(TimeProvider time) : IAccessObserver
             // A local index's use counts as its table's.
             double units = (setting.Index is null ? used.TableUnits : 0)
                 + used.IndexUnits.Where(entry => GlobalName(entry.Key) == setting.Index).Sum(entry => entry.Value);
-            if (units > 0) Count(access, setting, isThrottle: false, access.Kind == AccessKind.Write ? WriteWeight * units : units);
+            double weight = access.Kind == AccessKind.Write ? WriteWeight * units : units;
+            if (units > 0) Count(access, setting, isThrottle: false, weight);
         }
     }
 
     public void OnThrottled(in TableAccess access, ApiException error)
     {
-        if (InsightsSetting.Of(access.Table.Definition, GlobalName(access.Index)) is { } setting) Count(access, setting, isThrottle: true, 1);
+        InsightsSetting? setting = InsightsSetting.Of(access.Table.Definition, GlobalName(access.Index));
+        if (setting is not null) Count(access, setting, isThrottle: true, weight: 1);
     }
 
     /// <summary>Writes the members of the report on a table or global index.</summary>
@@ -42,11 +46,13 @@ internal sealed class HotKeyObserver(TimeProvider time) : IAccessObserver
     public void WriteReport(Utf8JsonWriter writer, TableDefinition table, string? index)
     {
         KeyDefinition key = new InsightsSubject(table.Name, index).KeyIn(table);
-        if (InsightsSetting.Of(table, index) is not { IsEnabled: true } setting) throw InsightsErrors.NotEnabled(index ?? table.Name);
+        InsightsSetting? setting = InsightsSetting.Of(table, index);
+        if (setting is not { IsEnabled: true }) throw InsightsErrors.NotEnabled(index ?? table.Name);
 
         InsightsSubject.WriteSummary(writer, table.Name, index, "ENABLED", setting.Mode);
         writer.WriteNumber("WindowSeconds", KeyRanking.WindowMinutes * TimeSpan.SecondsPerMinute);
-        foreach (KeyRanking ranking in (_subjects.GetValueOrDefault(setting.Id) ?? new Subject(key, setting.Mode)).Rankings) ranking.WriteTo(writer, Minute);
+        Subject subject = _subjects.GetValueOrDefault(setting.Id) ?? new Subject(key, setting.Mode);
+        foreach (KeyRanking ranking in subject.Rankings) ranking.WriteTo(writer, Minute);
     }
 
     private static string? GlobalName(TableIndex? index) => index is { Kind.HasOwnThroughput: true } ? index.Name : null;
@@ -58,7 +64,8 @@ internal sealed class HotKeyObserver(TimeProvider time) : IAccessObserver
         {
             while (_subjects.Count >= MaxSubjects) _subjects.TryRemove(_subjects.MinBy(entry => entry.Value.LastMinute));
             TableDefinition table = access.Table.Definition;
-            subject = _subjects.GetOrAdd(setting.Id, new Subject(new InsightsSubject(table.Name, setting.Index).KeyIn(table), setting.Mode));
+            KeyDefinition key = new InsightsSubject(table.Name, setting.Index).KeyIn(table);
+            subject = _subjects.GetOrAdd(setting.Id, new Subject(key, setting.Mode));
         }
 
         long minute = subject.LastMinute = Minute;

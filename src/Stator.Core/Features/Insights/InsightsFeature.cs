@@ -25,7 +25,13 @@ internal sealed class InsightsFeature : Feature, ITableHook
     /// <summary>An index's setting goes with the index.</summary>
     public ValueTask<TableDefinition> OnUpdatingAsync(TableUpdate update, CatalogChange change)
     {
-        IEnumerable<IndexDefinition> deleted = update.Before.Indexes.ExceptBy(update.After.Indexes.Select(index => index.Id), index => index.Id);
-        return new(deleted.Aggregate(update.After, (table, index) => InsightsSetting.With(table, index.Name, null)));
+        TableDefinition table = update.After;
+        foreach (IndexDefinition index in update.Before.Indexes)
+        {
+            bool isKept = update.After.Indexes.Any(kept => kept.Id == index.Id);
+            if (!isKept) table = InsightsSetting.With(table, index.Name, null);
+        }
+
+        return new(table);
     }
 }

@@ -14,7 +14,8 @@ internal sealed class InsightsReports(Catalog catalog, HotKeyObserver hotKeys)
     /// <exception cref="ApiException">There is no such table or index, or its insights are not enabled.</exception>
     public async ValueTask WriteAsync(Utf8JsonWriter writer, string region, string tableName, string? indexName)
     {
-        Table table = await catalog.FindAsync(new TableAddress(region, tableName)) ?? throw TableErrors.NamedTableNotFound(tableName);
+        Table table = await catalog.FindAsync(new TableAddress(region, tableName))
+            ?? throw TableErrors.NamedTableNotFound(tableName);
         hotKeys.WriteReport(writer, table.Definition, indexName);
     }
 }

@@ -15,6 +15,7 @@ internal sealed record InsightsRule(string Code, string Title, bool CountsThrott
         new("SKT", "MostThrottledKeys", CountsThrottles: true, HasSortKey: true),
     ];
 
-    public static IEnumerable<InsightsRule> For(KeyDefinition key, InsightsMode mode) =>
-        All.Where(rule => (rule.CountsThrottles || mode == InsightsMode.AccessedAndThrottledKeys) && !(rule.HasSortKey && key.Sort.IsEmpty));
+    public static IEnumerable<InsightsRule> For(KeyDefinition key, InsightsMode mode) => All
+        .Where(rule => rule.CountsThrottles || mode == InsightsMode.AccessedAndThrottledKeys)
+        .Where(rule => !rule.HasSortKey || !key.Sort.IsEmpty);
 }

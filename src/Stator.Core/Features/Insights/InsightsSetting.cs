@@ -19,12 +19,14 @@ internal sealed record InsightsSetting(string? Index, Guid Id, bool IsEnabled, I
     /// <summary>The table's own setting first, then those of its indexes by name.</summary>
     public static InsightsSetting[] AllOf(TableDefinition table) => Stored.Of(table) ?? [];
 
-    public static InsightsSetting? Of(TableDefinition table, string? index) => Array.Find(AllOf(table), setting => setting.Index == index);
+    public static InsightsSetting? Of(TableDefinition table, string? index) =>
+        Array.Find(AllOf(table), setting => setting.Index == index);
 
     public static TableDefinition With(TableDefinition table, string? index, InsightsSetting? setting)
     {
-        IEnumerable<InsightsSetting> others = AllOf(table).Where(other => other.Index != index);
-        InsightsSetting[] all = [.. (setting is null ? others : others.Append(setting)).OrderBy(each => each.Index, StringComparer.Ordinal)];
+        IEnumerable<InsightsSetting> settings = AllOf(table).Where(other => other.Index != index);
+        if (setting is not null) settings = settings.Append(setting);
+        InsightsSetting[] all = [.. settings.OrderBy(each => each.Index, StringComparer.Ordinal)];
         return Stored.With(table, all.Length == 0 ? null : all);
     }
 }

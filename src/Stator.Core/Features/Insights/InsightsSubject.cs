@@ -11,12 +11,15 @@ internal sealed record InsightsSubject(string TableName, string? IndexName)
     public static InsightsSubject Read(Member body) => new(body.RequiredTableName(), body["IndexName"].Name());
 
     /// <exception cref="ApiException">The table has no such global index.</exception>
-    public KeyDefinition KeyIn(TableDefinition table) =>
-        IndexName is null ? table.Key
-        : table.FindIndex(IndexName) is { Kind.HasOwnThroughput: true } index ? index.Key
-        : throw TableErrors.IndexNotFound(IndexName, table.Name);
+    public KeyDefinition KeyIn(TableDefinition table)
+    {
+        if (IndexName is null) return table.Key;
+        IndexDefinition? index = table.FindIndex(IndexName);
+        if (index is not { Kind.HasOwnThroughput: true }) throw TableErrors.IndexNotFound(IndexName, table.Name);
+        return index.Key;
+    }
 
-    /// <summary>Writes the members that every answer about a subject starts with.</summary>
+    /// <summary>Writes the members that every response about a subject starts with.</summary>
     public static void WriteSummary(Utf8JsonWriter writer, string tableName, string? indexName, string status, InsightsMode? mode)
     {
         writer.WriteString(nameof(TableName), tableName);

@@ -13,7 +13,8 @@ internal sealed class KeyRanking(InsightsRule rule, KeyDefinition key)
     /// <summary>As many as DynamoDB's console shows.</summary>
     private const int MaxReported = 25;
 
-    private readonly HashSet<string> _names = [.. (rule.HasSortKey ? key.Attributes : key.Partition).Select(attribute => attribute.Name)];
+    private readonly HashSet<string> _names =
+        [.. (rule.HasSortKey ? key.Attributes : key.Partition).Select(attribute => attribute.Name)];
 
     /// <summary>A ring, indexed by the minute and guarded by <see cref="_lock"/>.</summary>
     private readonly (long Minute, FrequentKeys? Keys)[] _minutes = new (long, FrequentKeys?)[WindowMinutes];
@@ -37,13 +38,19 @@ internal sealed class KeyRanking(InsightsRule rule, KeyDefinition key)
     public void WriteTo(Utf8JsonWriter writer, long minute)
     {
         Dictionary<Item, double> counts = [];
-        (double total, double maxError) = (0, 0);
+        double total = 0;
+        double maxError = 0;
         lock (_lock)
         {
-            foreach (FrequentKeys keys in _minutes.Where(slot => slot.Minute > minute - WindowMinutes).Select(slot => slot.Keys).OfType<FrequentKeys>())
+            foreach ((long slotMinute, FrequentKeys? keys) in _minutes)
             {
-                (total, maxError) = (total + keys.Total, maxError + keys.MaxError);
-                foreach ((Item counted, double count) in keys.Counts) counts[counted] = counts.GetValueOrDefault(counted) + count;
+                if (keys is null || slotMinute <= minute - WindowMinutes) continue;
+                total += keys.Total;
+                maxError += keys.MaxError;
+                foreach ((Item counted, double count) in keys.Counts)
+                {
+                    counts[counted] = counts.GetValueOrDefault(counted) + count;
+                }
             }
         }
 

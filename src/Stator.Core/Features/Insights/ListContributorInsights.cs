@@ -42,12 +42,18 @@ internal sealed class ListContributorInsights(Catalog catalog)
         call.Response.WriteString("NextToken", Base64Url.EncodeToString(Encoding.UTF8.GetBytes($"{lastTable}/{last.Index}")));
     }
 
-    private static bool Follows(string table, string? index, InsightsSubject? after) =>
-        after is null || (table == after.TableName ? string.CompareOrdinal(index, after.IndexName) : string.CompareOrdinal(table, after.TableName)) > 0;
+    private static bool Follows(string table, string? index, InsightsSubject? after)
+    {
+        if (after is null) return true;
+        if (table != after.TableName) return string.CompareOrdinal(table, after.TableName) > 0;
+        return string.CompareOrdinal(index, after.IndexName) > 0;
+    }
 
-    private static InsightsSubject ParseToken(string token) =>
-        Base64Url.IsValid(token) && Encoding.UTF8.GetString(Base64Url.DecodeFromChars(token)).Split('/') is [string table, string index]
-        && NameMembers.IsName(table)
-            ? new InsightsSubject(table, index.Length == 0 ? null : index)
-            : throw InsightsErrors.BadNextToken();
+    private static InsightsSubject ParseToken(string token)
+    {
+        if (!Base64Url.IsValid(token)) throw InsightsErrors.BadNextToken();
+        string[] parts = Encoding.UTF8.GetString(Base64Url.DecodeFromChars(token)).Split('/');
+        if (parts is not [string table, string index] || !NameMembers.IsName(table)) throw InsightsErrors.BadNextToken();
+        return new InsightsSubject(table, index.Length == 0 ? null : index);
+    }
 }

@@ -36,8 +36,10 @@ internal sealed class UpdateContributorInsights(Catalog catalog)
             InsightsSetting? enabled = InsightsSetting.Of(table, index) is { IsEnabled: true } present ? present : null;
             InsightsMode mode = request.Mode ?? enabled?.Mode ?? InsightsMode.AccessedAndThrottledKeys;
             if (request.Enables && enabled?.Mode == mode) return new(table);
-            return new(InsightsSetting.With(table, index, new InsightsSetting(index, Guid.NewGuid(), request.Enables, mode, change.Now)));
+            InsightsSetting setting = new(index, Guid.NewGuid(), request.Enables, mode, change.Now);
+            return new(InsightsSetting.With(table, index, setting));
         });
-        InsightsSubject.WriteSummary(call.Response, saved.Name, index, request.Enables ? "ENABLING" : "DISABLING", InsightsSetting.Of(saved, index)!.Mode);
+        string status = request.Enables ? "ENABLING" : "DISABLING";
+        InsightsSubject.WriteSummary(call.Response, saved.Name, index, status, InsightsSetting.Of(saved, index)!.Mode);
     }
 }

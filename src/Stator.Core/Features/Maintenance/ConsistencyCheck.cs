@@ -6,7 +6,9 @@ using Stator.Storage;
 
 namespace Stator.Features.Maintenance;
 
-/// <summary>Verifies every table's records, index entries and counts against its items, in bounded memory. It changes nothing.</summary>
+/// <summary>
+/// Verifies every table's records, index entries and counts against its items, in bounded memory. It changes nothing.
+/// </summary>
 /// <remarks>It reads no snapshot, so writes made while it runs can show up as problems.</remarks>
 /// <param name="report">Is given a line for each problem. It names tables and indexes, but no attribute values.</param>
 /// <param name="onProgress">Is given the number of entries that have just been read.</param>
@@ -25,10 +27,15 @@ internal sealed class ConsistencyCheck(IStore store, Action<string> report, Acti
             TableAddress address = TableAddress.OfStoreKey(entry.Key);
             string name = $"{address.Region}/{address.Name}";
             Tables++;
-            await GuardedAsync(name, () => CheckTableAsync(new Table(TableJson.Default.TableDefinition.Parse(entry.Value)), name));
+            await GuardedAsync(name, () =>
+            {
+                TableDefinition definition = TableJson.Default.TableDefinition.Parse(entry.Value);
+                return CheckTableAsync(new Table(definition), name);
+            });
         }
 
-        // Logs and backups have no second copy to compare with, but reading them tests the store's checksums and their encryption.
+        // Logs and backups have no second copy to compare with, but reading them tests the store's checksums and their
+        // encryption.
         long problemsBefore = Problems;
         await GuardedAsync("the store", async () =>
         {
@@ -45,7 +52,11 @@ internal sealed class ConsistencyCheck(IStore store, Action<string> report, Acti
             TableDefinition table = TableJson.Default.TableDefinition.Parse(entry.Value);
             await GuardedAsync($"{table.Region}/{table.Name} log", () => ReadThroughAsync(table.Log.Id));
         }
-        await foreach (Backup backup in EncryptedSpaces.BackupsAsync(store)) await GuardedAsync(backup.Arn, () => ReadThroughAsync(backup.Items));
+
+        await foreach (Backup backup in EncryptedSpaces.BackupsAsync(store))
+        {
+            await GuardedAsync(backup.Arn, () => ReadThroughAsync(backup.Items));
+        }
     }
 
     private async Task ReadThroughAsync(Space space)
@@ -55,21 +66,32 @@ internal sealed class ConsistencyCheck(IStore store, Action<string> report, Acti
 
     private async Task CheckTableAsync(Table table, string name)
     {
-        if (!await store.AllHoldAsync([table.Version])) Problem($"{name}: the stored version differs from the definition's");
+        if (!await store.AllHoldAsync([table.Version]))
+        {
+            Problem($"{name}: the stored version differs from the definition's");
+        }
 
         Dictionary<TableIndex, long> entriesFound = table.Indexes.ToDictionary(index => index, _ => 0L);
         Items += await CheckRecordsAsync(table.Layout, name, async items =>
         {
-            foreach (TableIndex index in table.Indexes) entriesFound[index] += await CountEntriesAsync(index, items, $"{name} index {index.Name}");
+            foreach (TableIndex index in table.Indexes)
+            {
+                entriesFound[index] += await CountEntriesAsync(index, items, $"{name} index {index.Name}");
+            }
+
         });
         foreach (TableIndex index in table.Indexes)
         {
-            long strays = await CheckRecordsAsync(index.Layout, $"{name} index {index.Name}", _ => Task.CompletedTask) - entriesFound[index];
-            if (strays != 0) Problem($"{name} index {index.Name}: {strays} entries belong to no item");
+            string indexName = $"{name} index {index.Name}";
+            long entries = await CheckRecordsAsync(index.Layout, indexName, _ => Task.CompletedTask);
+            long strays = entries - entriesFound[index];
+            if (strays != 0) Problem($"{indexName}: {strays} entries belong to no item");
         }
     }
 
-    /// <summary>Checks each record of a table or index against its key, and their total against the usage. Returns their number.</summary>
+    /// <summary>
+    /// Checks each record of a table or index against its key, and their total against the usage. Returns their number.
+    /// </summary>
     private async Task<long> CheckRecordsAsync(KeyLayout layout, string name, Func<List<Item>, Task> checkBatch)
     {
         Usage found = default;
@@ -84,7 +106,11 @@ internal sealed class ConsistencyCheck(IStore store, Action<string> report, Acti
         }
 
         Usage counted = await store.UsageAsync(layout.Space);
-        if (counted != found) Problem($"{name}: counted as {counted.Items} items of {counted.Bytes} bytes, but has {found.Items} of {found.Bytes}");
+        if (counted != found)
+        {
+            Problem($"{name}: counted as {counted.Items} items of {counted.Bytes} bytes, but has {found.Items} of {found.Bytes}");
+        }
+
         return found.Items;
     }
 
@@ -94,13 +120,15 @@ internal sealed class ConsistencyCheck(IStore store, Action<string> report, Acti
         {
             ItemRecord record = new(entry.Value);
             Item item = record.ToItem();
-            if (layout.Matches(item.Only(layout.Names)) && layout.Encode(item).AsSpan().SequenceEqual(entry.Key) && record.Size == item.Size) return item;
+            bool matchesKey = layout.Matches(item.Only(layout.Names)) && layout.Encode(item).AsSpan().SequenceEqual(entry.Key);
+            if (matchesKey && record.Size == item.Size) return item;
             Problem($"{name}: a record disagrees with its key or its size");
         }
         catch (StoreException failure)
         {
             Problem($"{name}: {failure.Message}");
         }
+
         return null;
     }
 
@@ -112,8 +140,11 @@ internal sealed class ConsistencyCheck(IStore store, Action<string> report, Acti
         foreach ((Item item, byte[]? entry) in indexed.Zip(entries))
         {
             if (entry is null && !index.Definition.IsBackfilling) Problem($"{name}: an item has no entry");
-            if (entry is not null && !new ItemRecord(entry).ToItem().Equals(index.Project(item))) Problem($"{name}: an entry differs from its item");
+            if (entry is null) continue;
+            Item projected = new ItemRecord(entry).ToItem();
+            if (!projected.Equals(index.Project(item))) Problem($"{name}: an entry differs from its item");
         }
+
         return entries.Count(entry => entry is not null);
     }
 

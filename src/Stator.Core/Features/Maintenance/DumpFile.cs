@@ -5,10 +5,12 @@ using Stator.Storage;
 
 namespace Stator.Features.Maintenance;
 
-/// <summary>The file that holds a whole database: every key and value as stored, so encrypted values stay encrypted.</summary>
+/// <summary>
+/// The file that holds a whole database: every key and value as stored, so encrypted values stay encrypted.
+/// </summary>
 /// <remarks>
-/// It is gzip data. Inside are <see cref="Magic"/> and the format version; each entry as two lengths, its key and its value;
-/// two zero lengths; and the SHA-256 of all that. Numbers are 4 bytes, big-endian.
+/// It is gzip data. Inside are <see cref="Magic"/> and the format version; each entry as two lengths, its key and its
+/// value; two zero lengths; and the SHA-256 of all that. Numbers are 4 bytes, big-endian.
 /// </remarks>
 internal static class DumpFile
 {
@@ -23,7 +25,11 @@ internal static class DumpFile
         using IncrementalHash hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
         await using BufferedStream output = new(new GZipStream(file, CompressionLevel.Fastest, leaveOpen: true), BufferBytes);
         Write([.. Magic, .. Number(StoreFormat.Version)]);
-        await foreach ((byte[] key, byte[] value) in entries) Write([.. Number(key.Length), .. Number(value.Length), .. key, .. value]);
+        await foreach ((byte[] key, byte[] value) in entries)
+        {
+            Write([.. Number(key.Length), .. Number(value.Length), .. key, .. value]);
+        }
+
         Write([.. Number(0), .. Number(0)]);
         output.Write(hash.GetHashAndReset());
 
@@ -36,23 +42,35 @@ internal static class DumpFile
 
     /// <summary>The file's entries. Only an enumeration that runs to its end has shown them to be undamaged.</summary>
     /// <param name="onEnd">Is given the file's checksum, once it has been verified.</param>
-    /// <exception cref="StoreException">The file is no dump, is of a newer format, or is damaged or cut short.</exception>
+    /// <exception cref="StoreException">
+    /// The file is no dump, is of a newer format, or is damaged or cut short.
+    /// </exception>
     public static IEnumerable<StoreEntry> Read(Stream file, Action<byte[]>? onEnd = null)
     {
         using IncrementalHash hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
         using BufferedStream input = new(new GZipStream(file, CompressionMode.Decompress, leaveOpen: true), BufferBytes);
-        if (TryRead(Magic.Length) is not { } start || !Magic.SequenceEqual(start)) throw new StoreException("The file is not a Stator dump.");
+        byte[]? start = TryRead(Magic.Length);
+        if (start is null || !Magic.SequenceEqual(start)) throw new StoreException("The file is not a Stator dump.");
         StoreFormat.RequireReadable(ReadNumber(), "The dump");
 
-        for ((int key, int value) = (ReadNumber(), ReadNumber()); key > 0; (key, value) = (ReadNumber(), ReadNumber()))
+        while (true)
         {
-            yield return key >= StoreKey.HeaderBytes ? new StoreEntry(ReadBytes(key), ReadBytes(value)) : throw Damaged();
+            int keyLength = ReadNumber();
+            int valueLength = ReadNumber();
+            if (keyLength == 0) break;
+            if (keyLength < StoreKey.HeaderBytes) throw Damaged();
+            yield return new StoreEntry(ReadBytes(keyLength), ReadBytes(valueLength));
         }
+
         byte[] checksum = hash.GetCurrentHash();
         if (!checksum.AsSpan().SequenceEqual(ReadBytes(checksum.Length))) throw Damaged();
         onEnd?.Invoke(checksum);
 
-        int ReadNumber() => BinaryPrimitives.ReadInt32BigEndian(ReadBytes(sizeof(int))) is >= 0 and <= MaxFieldBytes and int number ? number : throw Damaged();
+        int ReadNumber()
+        {
+            int number = BinaryPrimitives.ReadInt32BigEndian(ReadBytes(sizeof(int)));
+            return number is >= 0 and <= MaxFieldBytes ? number : throw Damaged();
+        }
 
         byte[] ReadBytes(int count) => TryRead(count) ?? throw Damaged();
 

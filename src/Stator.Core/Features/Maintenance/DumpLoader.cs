@@ -6,8 +6,8 @@ namespace Stator.Features.Maintenance;
 
 /// <summary>Copies a <see cref="DumpFile"/> into an empty store.</summary>
 /// <remarks>
-/// Each commit also records how many entries are done. While that record exists no server opens the store, and loading the
-/// same dump again goes on from it.
+/// Each commit also records how many entries are done. While that record exists no server opens the store, and loading
+/// the same dump again goes on from it.
 /// </remarks>
 internal sealed class DumpLoader(IStore store)
 {
@@ -33,15 +33,19 @@ internal sealed class DumpLoader(IStore store)
     public async Task LoadAsync(IEnumerable<StoreEntry> entries, byte[] checksum)
     {
         long alreadyDone = await ResumeAsync(checksum);
-        (Commit commit, long count, int bytes) = (new Commit(), 0, 0);
+        Commit commit = new();
+        long count = 0;
+        int bytes = 0;
         foreach (StoreEntry entry in entries)
         {
             if (++count <= alreadyDone) continue;
             Add(commit, entry);
-            if ((bytes += entry.Key.Length + entry.Value.Length) < BatchBytes && commit.Writes.Count < BatchEntries) continue;
+            bytes += entry.Key.Length + entry.Value.Length;
+            if (bytes < BatchBytes && commit.Writes.Count < BatchEntries) continue;
             await CommitAsync(commit, ProgressAt(count, checksum));
             (commit, bytes) = (new Commit(), 0);
         }
+
         await CommitAsync(commit, ProgressAt(count, checksum));
         await CloseLogsAsync();
         await CommitAsync(new Commit(), progress: null);
@@ -52,7 +56,8 @@ internal sealed class DumpLoader(IStore store)
         Space space = StoreKey.SpaceOf(entry.Key);
         if (space == Space.StoreState)
         {
-            commit.Tally(StoreKey.Of(StoreKey.SpaceOf(entry.Key.AsSpan(StoreKey.HeaderBytes)), 0, []), CommitStage.ReadUsage(entry.Value));
+            Space counted = StoreKey.SpaceOf(entry.Key.AsSpan(StoreKey.HeaderBytes));
+            commit.Tally(StoreKey.Of(counted, 0, []), CommitStage.ReadUsage(entry.Value));
         }
         else if (space != Space.Leases)
         {
@@ -76,9 +81,10 @@ internal sealed class DumpLoader(IStore store)
         _progress = await store.GetAsync(ProgressKey);
         if (_progress is not null)
         {
-            return _progress.AsSpan(sizeof(long)).SequenceEqual(checksum)
-                ? BinaryPrimitives.ReadInt64BigEndian(_progress)
-                : throw new StoreException("The database holds part of another dump. Finish loading that one, or load into a new database.");
+            bool isSameDump = _progress.AsSpan(sizeof(long)).SequenceEqual(checksum);
+            if (isSameDump) return BinaryPrimitives.ReadInt64BigEndian(_progress);
+            throw new StoreException(
+                "The database holds part of another dump. Finish loading that one, or load into a new database.");
         }
         bool isEmpty = await store.ReadEverythingAsync().AllAsync(IsLeftByStarting);
         if (!isEmpty) throw new StoreException("The database is not empty. Load into a new folder or database.");
@@ -90,15 +96,24 @@ internal sealed class DumpLoader(IStore store)
         return 0;
     }
 
-    /// <summary>Tells the store how far each log's stamps have got, so that they go on from there even if this machine's clock is behind.</summary>
+    /// <summary>
+    /// Tells the store how far each log's stamps have got, so that they go on from there even if this machine's clock
+    /// is behind.
+    /// </summary>
     private async Task CloseLogsAsync()
     {
         await foreach (StoreEntry entry in store.ReadAllAsync(KeyRange.Of(Space.LogHolds)))
         {
-            (LogDefinition log, _, long last, _, _, LogPosition[]? read) = LogJson.Default.LogHold.Parse(entry.Value);
-            foreach (LogPosition position in read ?? []) last = Math.Max(last, position.Stamp);
-            for (int shard = 0; shard < log.ShardCount; shard++) last = Math.Max(last, (await store.EndOfLogAsync(log, shard)).Stamp);
-            await store.MarkAsync(log, last + 1);
+            LogHold hold = LogJson.Default.LogHold.Parse(entry.Value);
+            long lastStamp = hold.From;
+            foreach (LogPosition position in hold.Positions ?? []) lastStamp = Math.Max(lastStamp, position.Stamp);
+            for (int shard = 0; shard < hold.Log.ShardCount; shard++)
+            {
+                LogPosition end = await store.EndOfLogAsync(hold.Log, shard);
+                lastStamp = Math.Max(lastStamp, end.Stamp);
+            }
+
+            await store.MarkAsync(hold.Log, lastStamp + 1);
         }
     }
 
@@ -106,7 +121,8 @@ internal sealed class DumpLoader(IStore store)
     {
         commit.Expect(ProgressKey, _progress);
         commit.Writes.Add(new KeyValue(ProgressKey, progress));
-        if (!(await store.CommitAsync(commit)).Applied) throw new StoreException("Another load is writing to the database. Wait for it to end.");
+        CommitResult result = await store.CommitAsync(commit);
+        if (!result.Applied) throw new StoreException("Another load is writing to the database. Wait for it to end.");
         _progress = progress;
     }
 }

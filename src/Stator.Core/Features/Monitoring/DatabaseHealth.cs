@@ -4,7 +4,9 @@ using Stator.Storage;
 
 namespace Stator.Features.Monitoring;
 
-/// <summary>Tests the store, and reports the database's figures. None of them names a table or a key, so they may be public.</summary>
+/// <summary>
+/// Tests the store, and reports the database's figures. None of them names a table or a key, so they may be public.
+/// </summary>
 internal sealed class DatabaseHealth(IStore store, JobRunner jobs, CapacityMetrics capacity)
 {
     /// <exception cref="StoreException">The store cannot be read.</exception>
@@ -16,7 +18,9 @@ internal sealed class DatabaseHealth(IStore store, JobRunner jobs, CapacityMetri
     /// <summary>The figures that have to be read from the store.</summary>
     public Task<List<JobMetrics>> ReadJobsAsync() => JobMetrics.ReadAsync(store, jobs);
 
-    /// <summary>Writes the figures that are in memory. It does not wait for the store, whose failure is when they matter most.</summary>
+    /// <summary>
+    /// Writes the figures that are in memory. It does not wait for the store, whose failure is when they matter most.
+    /// </summary>
     public void WriteMetrics(PrometheusText page)
     {
         store.WriteMetrics(page);

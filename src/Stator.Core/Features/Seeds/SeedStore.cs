@@ -11,7 +11,8 @@ internal sealed class SeedStore(IStore store, Catalog catalog, WritePath writes)
     public SeedLedger LedgerOf(string region) => new(store, region);
 
     /// <summary>Null if there is no such table.</summary>
-    public ValueTask<Table?> FindTableAsync(string region, string name) => catalog.FindAsync(new TableAddress(region, name));
+    public ValueTask<Table?> FindTableAsync(string region, string name) =>
+        catalog.FindAsync(new TableAddress(region, name));
 
     /// <inheritdoc cref="SeedWriter.AddMissingAsync"/>
     public Task<(long Added, long Present)> AddMissingAsync(Func<ValueTask<Table>> currentTable, IEnumerable<Item> items) =>

@@ -6,13 +6,17 @@ using Stator.Storage;
 namespace Stator.Features.Seeds;
 
 /// <summary>Adds items that a table lacks, and never replaces one.</summary>
-/// <remarks>It uses the write path itself, not PutItem: a table's capacity limits are for its clients, and must not stall a start.</remarks>
+/// <remarks>
+/// It uses the write path itself, not PutItem: a table's capacity limits are for its clients, and must not stall a
+/// start.
+/// </remarks>
 internal static class SeedWriter
 {
     private const int ItemsPerCommit = Limits.MaxTransactionActions;
 
     /// <param name="items">Valid for the table.</param>
-    public static async Task<(long Added, long Present)> AddMissingAsync(WritePath path, Func<ValueTask<Table>> currentTable, IEnumerable<Item> items)
+    public static async Task<(long Added, long Present)> AddMissingAsync(
+        WritePath path, Func<ValueTask<Table>> currentTable, IEnumerable<Item> items)
     {
         (long added, long all) = (0, 0);
         foreach (Item[] batch in items.Chunk(ItemsPerCommit))
@@ -31,6 +35,7 @@ internal static class SeedWriter
                 }
             }
         }
+
         return (added, all - added);
     }
 
