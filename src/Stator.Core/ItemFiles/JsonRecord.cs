@@ -10,7 +10,7 @@ namespace Stator.ItemFiles;
 internal static class JsonRecord
 {
     /// <summary>Duplicate names are refused, because one of the two values would be lost silently.</summary>
-    private static readonly JsonDocumentOptions Options =
+    public static readonly JsonDocumentOptions Options =
         new() { MaxDepth = ItemJsonReader.MaxJsonDepth, AllowDuplicateProperties = false };
 
     public static T Read<T>(ReadOnlyMemory<byte> json, Func<JsonElement, T> read)

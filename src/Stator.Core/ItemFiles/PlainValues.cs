@@ -27,6 +27,10 @@ internal static class PlainValues
         {
             throw new ItemFileException(FileErrors.NotOfType(name, text, type, refusal.Message));
         }
+        catch (JsonException malformed)
+        {
+            throw new ItemFileException(FileErrors.NotOfType(name, text, type, FileErrors.MalformedJson(malformed)));
+        }
     }
 
     /// <param name="type">Null for the type that the value has in JSON.</param>
@@ -64,8 +68,7 @@ internal static class PlainValues
     {
         try
         {
-            JsonDocumentOptions options = new() { MaxDepth = ItemJsonReader.MaxJsonDepth };
-            using JsonDocument document = JsonDocument.Parse(text, options);
+            using JsonDocument document = JsonDocument.Parse(text, JsonRecord.Options);
             return (type, document.RootElement) switch
             {
                 (AttributeType.SS, JsonElement array) => SetOf(array, AttributeType.S),
@@ -74,8 +77,9 @@ internal static class PlainValues
                 (_, JsonElement json) => Natural(json, level: 1) is { } value && value.Type == type ? value : null,
             };
         }
-        catch (Exception malformed) when (malformed is JsonException or InvalidOperationException)
+        catch (InvalidOperationException)
         {
+            // A string has half of a surrogate pair.
             return null;
         }
     }

@@ -83,6 +83,17 @@ public sealed class ReadingTests
     }
 
     [Theory]
+    [InlineData("M", """{"a":1,"a":2}""")]
+    [InlineData("L", """[{"a":1,"a":2}]""")]
+    public void A_cell_of_JSON_that_repeats_a_name_is_refused(string type, string json)
+    {
+        var settings = new ReadSettings { Types = new Dictionary<string, AttributeType> { ["v"] = Enum.Parse<AttributeType>(type) } };
+        string fault = Assert.Single(Read($"id;v\na;{json}", settings));
+        Assert.StartsWith("2: \"v\" must be a JSON ", fault);
+        Assert.Contains("Duplicate property 'a'", fault);
+    }
+
+    [Theory]
     [InlineData("id,price\r\n\"x\r\ny\",1\r\nb,\"1,5\"\r\nz,", "4: \"price\" must be a number")]
     [InlineData("id,price\na\nz,", "2: The row has 1 field, but the header has 2.")]
     [InlineData("id,price\na,1,2\nz,", "2: The row has 3 fields")]
