@@ -120,7 +120,10 @@ internal sealed class PostgresHost(PostgresAddress address, string name) : IAsyn
         _abandoned.TryRemove(cancellation, out _);
     }
 
-    /// <remarks>A commit may begin as late as one timeout after it was sent, and the probe counts its wait as late half a timeout after that.</remarks>
+    /// <remarks>
+    /// A commit may begin as late as one timeout after it was sent, and the probe counts its wait as late half a
+    /// timeout after that.
+    /// </remarks>
     private void CancelAbandonedCalls(long probedAt)
     {
         foreach ((CancellationTokenSource call, long beganAt) in _abandoned)

@@ -31,7 +31,9 @@ internal sealed class ServeCommand : Command
     private readonly Setting<LogFormat> _logFormat;
     private readonly Setting<bool> _logRequests;
 
-    /// <param name="imitatesDynamoDbLocal">Whether to give the signs that launchers of DynamoDB Local wait for, and be as lenient as it is.</param>
+    /// <param name="imitatesDynamoDbLocal">
+    /// Whether to give the signs that launchers of DynamoDB Local wait for, and be as lenient as it is.
+    /// </param>
     public ServeCommand(bool imitatesDynamoDbLocal)
         : base("serve", "Run the database server.")
     {
@@ -39,9 +41,21 @@ internal sealed class ServeCommand : Command
         _host = new(this, "--host", $"The IP address to listen on. Default: {IPAddress.Loopback}", "ADDRESS");
         _port = new(this, "--port", $"The port to listen on; 0 picks a free one. Default: {DefaultPort}", "PORT");
         _store = new(this);
-        _init = new(this, "--init", "A file or folder of table definitions, templates and items: creates what is missing before the first answer.", "PATH");
-        _region = new(this, "--region", $"The region of requests that are not signed for an AWS region. Default: {Regions.Default}", "NAME");
-        _account = new(this, "--account", $"The AWS account in ARNs, which a new database keeps for good. Default: {Arns.DefaultAccount}", "ID");
+        _init = new(
+            this,
+            "--init",
+            "A file or folder of table definitions, templates and items: creates what is missing before the first answer.",
+            "PATH");
+        _region = new(
+            this,
+            "--region",
+            $"The region of requests that are not signed for an AWS region. Default: {Regions.Default}",
+            "NAME");
+        _account = new(
+            this,
+            "--account",
+            $"The AWS account in ARNs, which a new database keeps for good. Default: {Arns.DefaultAccount}",
+            "ID");
         _sharedDb = new(this, "--shared-db", "Treat every request as one for --region, so that all clients see the same tables.");
         _enforceCapacity = new(
             this, "--enforce-capacity", "Throttle requests beyond a table's provisioned or on-demand limits, as AWS does.");

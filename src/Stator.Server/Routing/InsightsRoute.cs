@@ -45,8 +45,11 @@ internal sealed class InsightsRoute(InsightsReports reports)
     private async Task WriteReportAsync(Utf8JsonWriter writer, IQueryCollection query)
     {
         // A repeated parameter is joined with commas, which no name has.
-        (string region, string name, string? index) = (query["region"].ToString(), query["table"].ToString(), query["index"]);
-        if (!TextPattern.Name.Matches(region) || !NameMembers.IsName(name) || (index is not null && !NameMembers.IsName(index)))
+        string region = query["region"].ToString();
+        string name = query["table"].ToString();
+        string? index = query["index"];
+        bool isIndexValid = index is null || NameMembers.IsName(index);
+        if (!TextPattern.Name.Matches(region) || !NameMembers.IsName(name) || !isIndexValid)
         {
             throw InsightsErrors.BadReportAddress();
         }

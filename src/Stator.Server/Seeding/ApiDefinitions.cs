@@ -32,7 +32,8 @@ internal static class ApiDefinitions
         if (isDescription) return FromDescription(table, source);
 
         // The API ignores unknown members, but here one is a misspelling that would cost the table an index.
-        if (table.Select(member => member.Key).Except([.. RequestMembers, "ResourcePolicy"]).FirstOrDefault() is { } unknown)
+        string? unknown = table.Select(member => member.Key).Except([.. RequestMembers, "ResourcePolicy"]).FirstOrDefault();
+        if (unknown is not null)
         {
             throw new ItemFileException($"{FileErrors.Shown(unknown)} is not a CreateTable parameter that Stator knows.");
         }

@@ -59,7 +59,8 @@ internal sealed class InitFiles
         List<TablePlan> plans = [];
         foreach (JsonNode? document in documents)
         {
-            plans.AddRange(PlansIn(document, source, region, account) ?? throw new ItemFileException(ApiDefinitions.NotADefinition));
+            plans.AddRange(
+                PlansIn(document, source, region, account) ?? throw new ItemFileException(ApiDefinitions.NotADefinition));
         }
 
         return plans;
@@ -84,7 +85,11 @@ internal sealed class InitFiles
         if (cursor.TryPeekValue() is null) return AsItems(isBatch: false);
         List<TablePlan>? plans = PlansIn(cursor.Take(JsonNodes.Copy), file.Name, region, account);
         if (plans is null) return AsItems(isBatch: false);
-        while (cursor.Peek() is not null) plans.AddRange(Definitions([cursor.Take(JsonNodes.Copy)], file.Name, region, account));
+        while (cursor.Peek() is not null)
+        {
+            plans.AddRange(Definitions([cursor.Take(JsonNodes.Copy)], file.Name, region, account));
+        }
+
         return plans;
 
         List<TablePlan> AsItems(bool isBatch)

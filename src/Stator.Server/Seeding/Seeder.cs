@@ -22,7 +22,8 @@ internal sealed class Seeder(Database database, string region, TextWriter report
     {
         try
         {
-            await new Seeder(database, region, report ?? Console.Error).ApplyAsync(InitFiles.Read(path, region, database.Account));
+            InitFiles files = InitFiles.Read(path, region, database.Account);
+            await new Seeder(database, region, report ?? Console.Error).ApplyAsync(files);
         }
         catch (ApiException failure)
         {

@@ -6,8 +6,13 @@ using Stator.Model;
 
 namespace Stator.Server.Seeding;
 
-/// <summary>A CloudFormation template, and the values of its intrinsic functions when every parameter has its default.</summary>
-/// <remarks>Only what is asked for is evaluated, so the rest of a template may use anything. Faults are <see cref="ItemFileException"/>s.</remarks>
+/// <summary>
+/// A CloudFormation template, and the values of its intrinsic functions when every parameter has its default.
+/// </summary>
+/// <remarks>
+/// Only what is asked for is evaluated, so the rest of a template may use anything. Faults are
+/// <see cref="ItemFileException"/>s.
+/// </remarks>
 internal sealed partial class Template(JsonNode document, string source, string region, string account)
 {
     // Conditions and names can refer to each other, in circles or in ways that double the work at each step.

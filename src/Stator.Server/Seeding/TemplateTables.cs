@@ -186,8 +186,11 @@ internal sealed class TemplateTables
         return plan;
     }
 
-    private static bool IsOn(JsonNode? specification, string name) =>
-        specification.At(name) is { } value && (value.Truth() ?? throw new ItemFileException($"{name} must be true or false."));
+    private static bool IsOn(JsonNode? specification, string name)
+    {
+        if (specification.At(name) is not { } value) return false;
+        return value.Truth() ?? throw new ItemFileException($"{name} must be true or false.");
+    }
 
     private static void AddSettings(TablePlan plan, JsonObject table)
     {

@@ -34,8 +34,11 @@ internal sealed record LogHold(
     /// <summary>
     /// Stores the hold, in place of the same reader's earlier one. To release a hold, save it with <see cref="Until"/>.
     /// </summary>
-    public void Save(Commit commit) =>
-        commit.Put(StoreKey.About(Space.LogHolds, Log.Id, Encoding.UTF8.GetBytes(Reader)), LogJson.Default.LogHold.ToBytes(this));
+    public void Save(Commit commit)
+    {
+        byte[] key = StoreKey.About(Space.LogHolds, Log.Id, Encoding.UTF8.GetBytes(Reader));
+        commit.Put(key, LogJson.Default.LogHold.ToBytes(this));
+    }
 
     /// <summary>The first position of a shard that the hold claims at a given time.</summary>
     public LogPosition FirstClaimed(int shard, DateTimeOffset now)

@@ -149,6 +149,7 @@ internal sealed class LogTrimmer(IStore store, TimeProvider time) : IPeriodicTas
         List<StoreEntry> holds = await store.ReadAllAsync(LogHold.AllOf(claims.Log)).ToListAsync();
         if (holds.Count == 0) return false;
         LogClaims present = new(holds, time.GetUtcNow());
-        return Enumerable.Range(0, claims.Log.ShardCount).Any(shard => present.FirstIn(shard).IsBefore(claims.FirstIn(shard)));
+        bool ClaimsMoreOf(int shard) => present.FirstIn(shard).IsBefore(claims.FirstIn(shard));
+        return Enumerable.Range(0, claims.Log.ShardCount).Any(ClaimsMoreOf);
     }
 }

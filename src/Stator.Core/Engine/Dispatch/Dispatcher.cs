@@ -6,7 +6,9 @@ using Stator.Storage;
 
 namespace Stator.Engine.Dispatch;
 
-/// <summary>DynamoDB's JSON protocol, without HTTP: an operation's name and request bytes in, a status and answer bytes out.</summary>
+/// <summary>
+/// DynamoDB's JSON protocol, without HTTP: an operation's name and request bytes in, a status and response bytes out.
+/// </summary>
 internal sealed class Dispatcher(IEnumerable<Operation> operations, string account, AccessGate gate, FailureReporter failures)
 {
     private static readonly string[] TargetPrefixes = ["DynamoDB_20120810.", "DynamoDBStreams_20120810."];

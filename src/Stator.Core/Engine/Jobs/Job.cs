@@ -19,7 +19,9 @@ internal interface IJob
     /// <param name="isSignalled">Whether the job has any <see cref="JobSignals"/>.</param>
     ValueTask<TimeSpan> StepAsync(StoreEntry job, bool isSignalled = true);
 
-    /// <summary>Ends the job, if it is of a kind that can be given up, and leaves the cause where its user will see it.</summary>
+    /// <summary>
+    /// Ends the job, if it is of a kind that can be given up, and leaves the cause where its user will see it.
+    /// </summary>
     ValueTask<bool> TryAbandonAsync(StoreEntry job, string cause) => new(false);
 }
 
@@ -82,12 +84,18 @@ internal abstract class Job<TState>(string kind, JsonTypeInfo<TState> stateType)
         }
     }
 
-    public ValueTask<bool> TryAbandonAsync(StoreEntry job, string cause) => TryAbandonAsync(new JobStep<TState>(job, stateType, isSignalled: false), cause);
+    public ValueTask<bool> TryAbandonAsync(StoreEntry job, string cause) =>
+        TryAbandonAsync(new JobStep<TState>(job, stateType, isSignalled: false), cause);
 
     protected abstract ValueTask<TimeSpan> StepAsync(JobStep<TState> step);
 
-    /// <summary>Is called when a step meets damaged data, or a user deletes what a failing job fills. False if the job is to be tried again.</summary>
-    /// <remarks>A job that holds something which users cannot take from it ends, and leaves the cause where they will see it.</remarks>
+    /// <summary>
+    /// Is called when a step meets damaged data, or a user deletes what a failing job fills. False if the job is to be
+    /// tried again.
+    /// </summary>
+    /// <remarks>
+    /// A job that holds something which users cannot take from it ends, and leaves the cause where they will see it.
+    /// </remarks>
     /// <param name="cause">In words that a client may see.</param>
     protected virtual ValueTask<bool> TryAbandonAsync(JobStep<TState> step, string cause) => new(false);
 }

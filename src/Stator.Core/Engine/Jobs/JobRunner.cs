@@ -100,17 +100,25 @@ internal sealed class JobRunner : IAsyncDisposable
         }
     }
 
-    /// <summary>Gives up the job that fills a space, if its last step on this server failed, because a user wants to delete that space.</summary>
-    /// <remarks>A job that has filled the disk would otherwise keep everything that could make room from being deleted.</remarks>
+    /// <summary>
+    /// Gives up the job that fills a space, if its last step on this server failed, because a user wants to delete that
+    /// space.
+    /// </summary>
+    /// <remarks>
+    /// A job that has filled the disk would otherwise keep everything that could make room from being deleted.
+    /// </remarks>
     public async ValueTask AbandonIfFailingAsync(Space filled)
     {
-        foreach (ScheduledWork work in _schedule.Jobs.Where(work => work.IsBackingOff && work.Name == $"{work.Kind}/{(long)filled}"))
+        bool FillsSpace(ScheduledWork work) => work.Name == $"{work.Kind}/{(long)filled}";
+        foreach (ScheduledWork work in _schedule.Jobs.Where(work => work.IsBackingOff && FillsSpace(work)))
         {
             await _steps.AbandonAsync(work, "It was deleted while it could make no progress.");
         }
     }
 
-    /// <summary>Runs steps, one at a time, until nothing has more to do at the present time. For callers that control the clock.</summary>
+    /// <summary>
+    /// Runs steps, one at a time, until nothing has more to do at the present time. For callers that control the clock.
+    /// </summary>
     /// <param name="forcesPeriodicTasks">
     /// Whether every job and periodic task that is not backing off gets a turn. If false, only what is due or signalled
     /// does, which makes this cheap enough to call before each request.

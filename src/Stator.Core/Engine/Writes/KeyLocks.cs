@@ -7,9 +7,9 @@ namespace Stator.Engine.Writes;
 /// Exclusive locks on keys within this process. Waiting is asynchronous and first come, first served.
 /// </summary>
 /// <remarks>
-/// A lock stands for a key's 64-bit hash, so two keys share one very rarely, and harmlessly. Locks are taken in ascending order,
-/// which rules out deadlock. There is an entry only while a lock is held, and a waiter only for a request in progress.
-/// A waiter waits no longer than the store takes to fail: see <see cref="Held.FailWaiters"/>.
+/// A lock stands for a key's 64-bit hash, so two keys share one very rarely, and harmlessly. Locks are taken in
+/// ascending order, which rules out deadlock. There is an entry only while a lock is held, and a waiter only for a
+/// request in progress. A waiter waits no longer than the store takes to fail: see <see cref="Held.FailWaiters"/>.
 /// </remarks>
 internal sealed class KeyLocks
 {
@@ -32,6 +32,7 @@ internal sealed class KeyLocks
                 throw;
             }
         }
+
         return new Held(this, locks);
     }
 
@@ -64,7 +65,10 @@ internal sealed class KeyLocks
         {
             foreach (ulong id in locks)
             {
-                while (_waitersByHeldLock[id]?.TryDequeue(out TaskCompletionSource? waiter) == true) waiter.SetException(failure);
+                while (_waitersByHeldLock[id]?.TryDequeue(out TaskCompletionSource? waiter) == true)
+                {
+                    waiter.SetException(failure);
+                }
             }
         }
     }
@@ -72,7 +76,10 @@ internal sealed class KeyLocks
     public readonly struct Held(KeyLocks owner, ulong[] locks) : IDisposable
     {
         /// <summary>Passes on to those who wait for these keys that the store is unavailable.</summary>
-        /// <remarks>Otherwise each would wait out a timeout of its own in turn, and the last would write long after its client had left.</remarks>
+        /// <remarks>
+        /// Otherwise each would wait out a timeout of its own in turn, and the last would write long after its client
+        /// had left.
+        /// </remarks>
         public void FailWaiters(StoreException failure) => owner.FailWaiters(locks, failure);
 
         public void Dispose() => owner.Release(locks);

@@ -52,7 +52,9 @@ internal sealed class WritePath(IStore store, ItemReader reader, WriteStager sta
                 else commit = ConfirmationOf(keys, tables);
 
                 bool needsCommit = commit.HasChanges || store.Traits.HasDoubtfulCommits;
-                if (!needsCommit || (await store.CommitAsync(commit)).Applied) return goesAhead;
+                if (!needsCommit) return goesAhead;
+                CommitResult result = await store.CommitAsync(commit);
+                if (result.Applied) return goesAhead;
 
                 await RequireWorthRetryingAsync(tables, commit.Preconditions[..callersPreconditions]);
                 await Contention.BackOffAsync(attempt);
@@ -81,15 +83,20 @@ internal sealed class WritePath(IStore store, ItemReader reader, WriteStager sta
 
     private static bool IsBackfilling(Table table) => table.Indexes.Any(static index => index.Definition.IsBackfilling);
 
-    /// <exception cref="StaleReadException">What failed is not the value of a key, so reading the keys again would not help.</exception>
+    /// <exception cref="StaleReadException">
+    /// What failed is not the value of a key, so reading the keys again would not help.
+    /// </exception>
     private async ValueTask RequireWorthRetryingAsync(List<Table> tables, List<KeyValue> callersPreconditions)
     {
-        // Where other servers write, the next read checks the versions. A trip to do it here would keep the loser of a race losing.
+        // Where other servers write, the next read checks the versions. An extra round trip here would make the loser
+        // of a race likely to lose again.
         if (!store.Traits.MayChangeUnseen) await reader.ReadWithVersionsAsync([], tables);
         if (!await store.AllHoldAsync(callersPreconditions)) throw new StaleReadException();
     }
 
-    /// <summary>The backfill may or may not have reached an item, and an index's counts stay true only if the write knows which.</summary>
+    /// <summary>
+    /// The backfill may or may not have reached an item, and an index's counts stay true only if the write knows which.
+    /// </summary>
     private async ValueTask FindMissingEntriesAsync(LockedKey[] keys, Commit commit)
     {
         List<(LockedItem Write, TableIndex Index, byte[] Key)> entries = [];

@@ -86,6 +86,7 @@ internal sealed class DumpLoader(IStore store)
             throw new StoreException(
                 "The database holds part of another dump. Finish loading that one, or load into a new database.");
         }
+
         bool isEmpty = await store.ReadEverythingAsync().AllAsync(IsLeftByStarting);
         if (!isEmpty) throw new StoreException("The database is not empty. Load into a new folder or database.");
 

@@ -4,7 +4,9 @@ using Stator.Storage;
 
 namespace Stator.Features.Maintenance;
 
-/// <summary>The account of a database. Stored ARNs contain it, so it is chosen when the database is new and never changes.</summary>
+/// <summary>
+/// The account of a database. Stored ARNs contain it, so it is chosen when the database is new and never changes.
+/// </summary>
 internal static class StoredAccount
 {
     public static readonly byte[] Key = StoreKey.Named(Space.Database, "account");
@@ -30,7 +32,8 @@ internal static class StoredAccount
         string account = await store.GetAsync(Key) is { } stored ? Encoding.ASCII.GetString(stored) : Arns.DefaultAccount;
         if (wanted is null || wanted == account) return account;
         throw new StoreException(
-            $"The database belongs to account {account}, and cannot be moved to {wanted}. Leave --account out, or use a new database.");
+            $"The database belongs to account {account}, and cannot be moved to {wanted}. "
+            + "Leave --account out, or use a new database.");
     }
 
     private static async ValueTask<bool> HasResourcesAsync(IStore store)
@@ -39,6 +42,7 @@ internal static class StoredAccount
         {
             if (await store.ReadBatchAsync(KeyRange.Of(space), limit: 1) is [_]) return true;
         }
+
         return false;
     }
 }
