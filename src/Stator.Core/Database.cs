@@ -53,7 +53,7 @@ internal sealed class Database : IAsyncDisposable
             new QueriesFeature(engine),
             transactions,
             new PartiQLFeature(engine, transactions.Reader, transactions.Writer),
-            new TagsFeature(engine),
+            new TagsFeature(engine, streams.TableStreams),
             streams,
             expiry,
             new BackupsFeature(engine),

@@ -3,20 +3,21 @@ using Stator.Model;
 
 namespace Stator.ItemFiles;
 
-/// <summary>
-/// The data files of AWS's exports and imports: a line <c>{"Item":{"id":{"S":"a"}}}</c> for each item.
-/// </summary>
+/// <summary>The data files of AWS's exports and imports: a value <c>{"Item":{"id":{"S":"a"}}}</c> for each item.</summary>
+/// <remarks>Exports give each value a line, but an import does not need that.</remarks>
 internal static class DynamoJsonLines
 {
-    /// <summary>Continues after a bad line, and skips blank ones.</summary>
-    /// <exception cref="ItemFileException">The rest of the file cannot be read.</exception>
+    /// <summary>Reads on after a bad item. As on AWS, the file ends with a value that has no <c>Item</c>.</summary>
+    /// <exception cref="ItemFileException">The rest of the file cannot be read, as after malformed JSON.</exception>
     public static IEnumerable<ItemLine> Read(TextWindow text)
     {
-        while (text.HasMore())
+        for (JsonCursor cursor = new(text); cursor.Peek() is not null;)
         {
             long number = text.Line;
-            if (text.TakeLine() is not { } line) yield return ItemLine.Bad(number, FileErrors.RecordTooLong);
-            else if (line.Span.ContainsAnyExcept(" \t"u8)) yield return ItemLine.Of(number, () => Parse(line));
+            ReadOnlyMemory<byte> value = cursor.TakeValue();
+            ItemLine line = ItemLine.Of(number, () => Parse(value));
+            yield return line;
+            if (line.Fault == FileErrors.NoItemMember) yield break;
         }
     }
 

@@ -71,7 +71,11 @@ internal static class ApiDefinitions
             ("TableClass", table["TableClassSummary"].At("TableClass")),
             ("SSESpecification", usesKms ? KmsEncryption(encryption.At("KMSMasterKeyArn")) : null),
         ]));
-        plan.ReplicaRegions.AddRange(table["Replicas"].Elements().Select(replica => replica.At("RegionName").Text() ?? ""));
+        string? key = encryption.At("KMSMasterKeyArn").Text();
+        foreach (JsonNode? replica in table["Replicas"].Elements())
+        {
+            plan.Replicas.Add((replica.At("RegionName").Text() ?? "", key is null ? null : replica.At("KMSMasterKeyId").Text() ?? key));
+        }
         return plan;
 
         JsonObject GlobalIndexOf(JsonNode? index) => Object([.. ShapeOf(index), ThroughputOf(index)]);

@@ -20,7 +20,8 @@ internal sealed class TablePlan(string source, JsonObject createTable)
     /// <summary>What the file asks for and Stator leaves out, to tell the user.</summary>
     public List<string> Omissions { get; } = [];
 
-    public List<string> ReplicaRegions { get; } = [];
+    /// <summary>The regions of the replicas, each with its KMS key if it needs one of its own.</summary>
+    public List<(string Region, string? KeyId)> Replicas { get; } = [];
 
     public void Then(string operation, params IEnumerable<(string Name, JsonNode? Value)> members) =>
         _settings.Add((operation, RequestWith(members)));
@@ -34,9 +35,9 @@ internal sealed class TablePlan(string source, JsonObject createTable)
             await SendAsync(operation, request, ExpiryErrors.Unchanged(isEnabled: true));
         }
 
-        foreach (string other in ReplicaRegions.Where(other => other != region))
+        foreach ((string other, string? keyId) in Replicas.Where(replica => replica.Region != region))
         {
-            JsonArray create = new(JsonNodes.Object(("Create", JsonNodes.Object(("RegionName", other)))));
+            JsonArray create = new(JsonNodes.Object(("Create", JsonNodes.Object(("RegionName", other), ("KMSMasterKeyId", keyId)))));
             await SendAsync("UpdateTable", RequestWith(("ReplicaUpdates", create)), ReplicationErrors.ReplicaExistsAsTable(Name));
             JsonNode? replicas = (await SendAsync("DescribeTable", RequestWith())).At("Table").At("Replicas");
             bool isReplica = replicas.Elements().Any(replica => replica.At("RegionName").Text() == other);
@@ -71,6 +72,9 @@ internal sealed class TablePlan(string source, JsonObject createTable)
         JsonArray elements => elements.Map(element => WithApiTypes(name, element)),
         _ when name.EndsWith("Enabled", StringComparison.Ordinal) =>
             value.Truth() ?? throw Refused($"{name} must be true or false, but is {value.Text()}."),
+
+        // This stands for no cap in descriptions and templates, but CreateTable refuses it.
+        _ when name.EndsWith("RequestUnits", StringComparison.Ordinal) && value.Text() == "-1" => null,
         _ when name.Contains("Units", StringComparison.Ordinal) || name == "RecoveryPeriodInDays" =>
             long.TryParse(value.Text(), CultureInfo.InvariantCulture, out long count)
                 ? count

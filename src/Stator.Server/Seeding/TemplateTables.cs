@@ -176,7 +176,7 @@ internal sealed class TemplateTables
         AddSettings(plan, table);
         if (type == GlobalTable)
         {
-            plan.ReplicaRegions.AddRange(given["Replicas"].Elements().Select(replica => replica.At("Region").Text() ?? ""));
+            plan.Replicas.AddRange(given["Replicas"].Elements().Select(replica => (replica.At("Region").Text() ?? "", KeyId: (string?)null)));
         }
 
         // CloudFormation gains properties faster than Stator, so an unknown one is reported and not refused.

@@ -112,7 +112,7 @@ public sealed class ExportTests
         Assert.Empty(LinesOf(buckets, first));
         Assert.Equal((first.ToJsonString(), "ExportConflictException"), (repeat.ToJsonString(), conflict.ErrorCode));
         Assert.Equal(
-            new[] { first, later }.Select(export => (string?)export["ExportArn"]),
+            new[] { later, first }.Select(export => (string?)export["ExportArn"]),
             new[] { page1, page2 }.Select(page => (string?)Assert.Single(page["ExportSummaries"]!.AsArray())!["ExportArn"]));
         await ModelTable.AssertNothingLeaksAsync(buckets.Database);
     }
@@ -168,7 +168,7 @@ public sealed class ExportTests
     {
         string summaryPath = buckets[(string)export["ExportManifest"]!];
         var summary = JsonNode.Parse(File.ReadAllText(summaryPath))!;
-        Assert.Equal(Convert.ToHexStringLower(MD5.HashData(File.ReadAllBytes(summaryPath))), File.ReadAllText(Path.ChangeExtension(summaryPath, "md5")));
+        Assert.Equal(Convert.ToBase64String(MD5.HashData(File.ReadAllBytes(summaryPath))), File.ReadAllText(Path.ChangeExtension(summaryPath, "md5")));
         List<JsonNode> lines = [];
         foreach (var file in File.ReadLines(buckets[(string)summary["manifestFilesS3Key"]!]).Select(line => JsonNode.Parse(line)!))
         {

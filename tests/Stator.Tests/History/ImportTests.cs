@@ -67,7 +67,6 @@ public sealed class ImportTests
 
     [Theory]
     [InlineData("missing", "", "S3NoSuchBucket")]
-    [InlineData("data", "nothing/", "S3NoSuchKey")]
     [InlineData("linked", "", "S3AccessDenied")]
     [InlineData("data", "folder/", "S3AccessDenied")]
     [InlineData("data", "fold", "S3AccessDenied")]
@@ -84,6 +83,56 @@ public sealed class ImportTests
 
         Assert.Equal((("FAILED", 0, 0, 0), code), (CountsOf(import), (string?)import["FailureCode"]));
         Assert.Empty((await buckets.Database.CallAsync("ListTables", "{}"))["TableNames"]!.AsArray());
+    }
+
+    [Fact]
+    public async Task A_prefix_with_no_files_gives_an_empty_table_and_imports_are_listed_newest_first()
+    {
+        await using var buckets = await BucketDatabase.OpenAsync();
+        Write(buckets["a.csv"], "pk\n1\n");
+        string[] tables = ["Middle", "Zebra", "Aardvark"];
+        foreach (string table in tables)
+        {
+            buckets.Database.Time.Advance(TimeSpan.FromSeconds(1));
+            Assert.Equal(("COMPLETED", 0, 0, 0), CountsOf(await buckets.ImportAsync(BucketDatabase.ImportRequest(table, Csv, "nothing/"))));
+            Assert.Empty(await buckets.Database.ReadAllAsync("Scan", $$"""{"TableName":"{{table}}"}"""));
+        }
+
+        var first = await buckets.Database.CallAsync("ListImports", """{"PageSize":2}""");
+        var second = await buckets.Database.CallAsync("ListImports", $$"""{"PageSize":2,"NextToken":"{{first["NextToken"]}}"}""");
+
+        var listed = first["ImportSummaryList"]!.AsArray().Concat(second["ImportSummaryList"]!.AsArray());
+        Assert.Equal(["Aardvark", "Zebra", "Middle"], listed.Select(import => ((string)import!["TableArn"]!).Split('/')[1]));
+        Assert.Null(second["NextToken"]);
+    }
+
+    [Theory]
+    [InlineData(" ", 3, 0)]
+    [InlineData("\n{\"Item\":7}\n", 3, 1)]
+    [InlineData("\n{\"Keys\":{}}\n", 2, 1)]
+    [InlineData("\n{]\n", 2, 1)]
+    public async Task JSON_values_need_no_lines_and_only_a_bad_item_is_read_past(string beforeLast, int imported, int errors)
+    {
+        await using var buckets = await BucketDatabase.OpenAsync();
+        static string Value(int key) => "{\"Item\":\n{\"pk\":{\"N\":\"" + key + "\"}}}";
+        Write(buckets["a.json"], Value(1) + Value(2) + beforeLast + Value(3));
+
+        var import = await buckets.ImportAsync(BucketDatabase.ImportRequest("Copy", "\"InputFormat\":\"DYNAMODB_JSON\""));
+
+        Assert.Equal((errors == 0 ? "COMPLETED" : "FAILED", imported + errors, imported, errors), CountsOf(import));
+    }
+
+    [Fact]
+    public async Task A_bucket_that_should_have_another_owner_is_not_read()
+    {
+        await using var buckets = await BucketDatabase.OpenAsync();
+        Write(buckets["a.csv"], "pk\n1\n");
+        var request = JsonNode.Parse(BucketDatabase.ImportRequest("Copy", Csv))!;
+        request["S3BucketSource"]!["S3BucketOwner"] = "111111111111";
+
+        var import = await buckets.ImportAsync(request.ToJsonString());
+
+        Assert.Equal((("FAILED", 0, 0, 0), "S3AccessDenied"), (CountsOf(import), (string?)import["FailureCode"]));
     }
 
     private static (string?, int, int, int) CountsOf(JsonNode import) =>

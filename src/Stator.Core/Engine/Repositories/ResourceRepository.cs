@@ -86,6 +86,11 @@ internal sealed class ResourceRepository<T>(IStore store, TimeProvider time, Spa
         return (page, false);
     }
 
+    public IAsyncEnumerable<T> ReadRegionAsync(string region) =>
+        store.ReadAllAsync(KeyRange.StartingWith(StoreKey.Named(space, $"{region}/")))
+            .Select(entry => type.Parse(entry.Value))
+            .Where(resource => !HasExpired(resource));
+
     /// <summary>The resources of all regions, as they are stored.</summary>
     public IAsyncEnumerable<StoreEntry> ReadAllAsync() =>
         store.ReadAllAsync(KeyRange.StartingWith(StoreKey.Named(space, "")));

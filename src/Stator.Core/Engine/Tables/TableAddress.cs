@@ -24,7 +24,7 @@ internal readonly record struct TableAddress(string Region, string Name)
     {
         if (!Arns.IsArn(nameOrArn)) return new TableAddress(call.Region, nameOrArn);
         TableArn arn = Arns.ParseTable(nameOrArn) ?? throw TableErrors.BadTableArn(nameOrArn);
-        if (arn.Account != call.Account) throw TableErrors.AccessDenied(nameOrArn);
-        return arn.Region == call.Region ? new TableAddress(call.Region, arn.TableName) : throw TableErrors.ArnOfAnotherRegion(arn.Region, call.Region);
+        if (arn.Account != call.Account) throw TableErrors.OfAnotherAccount();
+        return arn.Region == call.Region ? new TableAddress(call.Region, arn.TableName) : throw TableErrors.ArnOfAnotherRegion(nameOrArn);
     }
 }

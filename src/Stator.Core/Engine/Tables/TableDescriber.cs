@@ -23,7 +23,7 @@ internal sealed class TableDescriber(IStore store, TimeProvider time)
         writer.WriteStructure("Projection", () =>
         {
             writer.WriteEnum("ProjectionType", index.Projection.Type);
-            writer.WriteTexts("NonKeyAttributes", index.Projection.NonKeyAttributes);
+            writer.WriteTexts("NonKeyAttributes", index.Projection.NonKeyAttributes?.Order(StringComparer.Ordinal));
         });
     }
 
@@ -33,16 +33,6 @@ internal sealed class TableDescriber(IStore store, TimeProvider time)
             writer.WriteString("AttributeName", attribute.Name);
             writer.WriteEnum("AttributeType", attribute.Type);
         });
-
-    public static void WriteOnDemandLimit(Utf8JsonWriter writer, OptionalUnits? limit)
-    {
-        if (limit is null) return;
-        writer.WriteStructure("OnDemandThroughput", () =>
-        {
-            writer.WriteLong("MaxReadRequestUnits", limit.Read);
-            writer.WriteLong("MaxWriteRequestUnits", limit.Write);
-        });
-    }
 
     public static void WriteEncryption(Utf8JsonWriter writer, string? kmsKeyArn, bool isChanging = false)
     {
@@ -66,11 +56,8 @@ internal sealed class TableDescriber(IStore store, TimeProvider time)
         writer.WriteString("TableId", table.Uuid);
         writer.WriteEnum("TableStatus", status);
         WriteUsage(writer, "TableSizeBytes", await store.UsageAsync(table.Id));
-        WriteThroughput(writer, table.Throughput, status == TableStatus.Deleting ? null : status);
-        WriteSettings(writer, table);
-        bool isResealing = table.Sealing is Sealing.Sealing or Sealing.Unsealing;
-        bool hasNewKey = before is not null && before.KmsKeyArn != table.KmsKeyArn;
-        WriteEncryption(writer, table.KmsKeyArn, isChanging: isResealing || hasNewKey);
+        ThroughputDescriber.WriteOfTable(writer, view, time.GetUtcNow());
+        WriteSettings(writer, view);
 
         // DynamoDB leaves the schema out once a table is being deleted.
         if (status != TableStatus.Deleting)
@@ -90,25 +77,30 @@ internal sealed class TableDescriber(IStore store, TimeProvider time)
         writer.WriteNumber(sizeProperty, usage.Bytes);
     }
 
-    private static void WriteSettings(Utf8JsonWriter writer, TableDefinition table)
+    /// <remarks>The answer to a change has the class, the key and the time of going on demand from before it.</remarks>
+    private static void WriteSettings(Utf8JsonWriter writer, TableView view)
     {
+        TableDefinition table = view.Table;
+        TableDefinition settled = view.Before ?? table;
         writer.WriteBoolean("DeletionProtectionEnabled", table.IsDeletionProtected);
         if (table.OnDemandSince is not null)
         {
             writer.WriteStructure("BillingModeSummary", () =>
             {
                 writer.WriteEnum("BillingMode", table.BillingMode);
-                writer.WriteInstant("LastUpdateToPayPerRequestDateTime", table.OnDemandSince);
+                writer.WriteInstant("LastUpdateToPayPerRequestDateTime", view.AnswersCreation ? null : settled.OnDemandSince);
             });
         }
-        if (table.Class is { } tableClass)
+        if (settled.Class is { } tableClass)
         {
             writer.WriteStructure("TableClassSummary", () =>
             {
                 writer.WriteEnum("TableClass", tableClass);
-                writer.WriteInstant("LastUpdateDateTime", table.ClassChangedAt);
+                writer.WriteInstant("LastUpdateDateTime", settled.ClassChangedAt);
             });
         }
+        bool isResealing = table.Sealing is Sealing.Sealing or Sealing.Unsealing;
+        WriteEncryption(writer, settled.KmsKeyArn, isChanging: isResealing || view.Asked is { HasEncryption: true });
     }
 
     private static TableStatus StatusOf(IndexDefinition index, TableView view) =>
@@ -131,33 +123,12 @@ internal sealed class TableDescriber(IStore store, TimeProvider time)
             if (kind.HasOwnThroughput)
             {
                 writer.WriteEnum("IndexStatus", StatusOf(index, view));
-                WriteThroughput(writer, index.Throughput!, StatusOf(index, view));
+                ThroughputDescriber.WriteOfIndex(writer, view, index, StatusOf(index, view), time.GetUtcNow());
                 // In the answer that adds the index, DynamoDB has not begun to fill it.
                 if (index.IsBackfilling) writer.WriteBoolean("Backfilling", view.Before is null || view.Before.FindIndex(index.Name) is not null);
             }
             writer.WriteEndObject();
         }
         writer.WriteEndArray();
-    }
-
-    /// <param name="status">Of the warm throughput, which is left out if this is null.</param>
-    private void WriteThroughput(Utf8JsonWriter writer, Throughput throughput, TableStatus? status)
-    {
-        writer.WriteStructure("ProvisionedThroughput", () =>
-        {
-            writer.WriteInstant("LastIncreaseDateTime", throughput.LastIncrease);
-            writer.WriteInstant("LastDecreaseDateTime", throughput.LastDecrease);
-            writer.WriteNumber("NumberOfDecreasesToday", throughput.DecreasesToday(time.GetUtcNow()));
-            writer.WriteNumber("ReadCapacityUnits", throughput.Provisioned.Read);
-            writer.WriteNumber("WriteCapacityUnits", throughput.Provisioned.Write);
-        });
-        WriteOnDemandLimit(writer, throughput.OnDemandLimit);
-        if (status is null) return;
-        writer.WriteStructure("WarmThroughput", () =>
-        {
-            writer.WriteNumber("ReadUnitsPerSecond", throughput.Warm.Read);
-            writer.WriteNumber("WriteUnitsPerSecond", throughput.Warm.Write);
-            writer.WriteEnum("Status", status.Value);
-        });
     }
 }

@@ -56,13 +56,8 @@ internal sealed record Throughput(
         return this with { OnDemandLimit = merged is (null, null) ? null : merged };
     }
 
-    /// <exception cref="ApiException">A figure is below the present one.</exception>
-    public Throughput WarmedTo(OptionalUnits? asked)
-    {
-        if (asked?.Read < Warm.Read) throw TableErrors.WarmThroughputLowered("ReadUnitsPerSecond", Warm.Read);
-        if (asked?.Write < Warm.Write) throw TableErrors.WarmThroughputLowered("WriteUnitsPerSecond", Warm.Write);
-        return WarmedTo(new Units(asked?.Read ?? 0, asked?.Write ?? 0));
-    }
+    /// <summary>Raises the warm throughput to the figures that are given.</summary>
+    public Throughput WarmedTo(OptionalUnits? asked) => WarmedTo(new Units(asked?.Read ?? 0, asked?.Write ?? 0));
 
     private Throughput WarmedTo(Units units) => this with { Warm = new Units(Math.Max(Warm.Read, units.Read), Math.Max(Warm.Write, units.Write)) };
 }

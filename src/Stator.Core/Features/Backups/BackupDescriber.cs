@@ -70,6 +70,6 @@ internal static class BackupDescriber
             writer.WriteNumber("ReadCapacityUnits", throughput.Provisioned.Read);
             writer.WriteNumber("WriteCapacityUnits", throughput.Provisioned.Write);
         });
-        TableDescriber.WriteOnDemandLimit(writer, throughput.OnDemandLimit);
+        ThroughputDescriber.WriteOnDemandLimit(writer, throughput.OnDemandLimit);
     }
 }

@@ -1,6 +1,7 @@
 using Stator.Engine.Repositories;
 using Stator.Engine.Tables;
 using Stator.Model;
+using Stator.Protocol;
 
 namespace Stator.Features.Backups;
 
@@ -12,8 +13,21 @@ internal static class BackupSources
         (change is null ? (await catalog.FindAsync(address))?.Definition : await change.FindAsync(address))
         ?? throw await catalog.MissingAsync(address, BackupErrors.TableNotFound(address.Name));
 
-    /// <param name="region">Null if the backup may be of any region.</param>
-    /// <exception cref="ApiException">The text is no backup's ARN, or there is no such backup.</exception>
-    public static async ValueTask<Backup> BackupAsync(this ResourceRepository<Backup> backups, string arn, string? region, CatalogChange? change = null) =>
-        await backups.FindAsync(arn, region, change) ?? throw (backups.ParseArn(arn) is null ? BackupErrors.BadArn() : BackupErrors.NotFound(arn));
+    /// <exception cref="ApiException">The text is not the ARN of a backup in the caller's account.</exception>
+    public static ResourceArn RequireArn(this ResourceRepository<Backup> backups, ApiCall call, string text)
+    {
+        bool looksLikeOne = Arns.IsArn(text) && text.Contains("/backup/", StringComparison.Ordinal);
+        ResourceArn arn = backups.ParseArn(text) ?? throw (looksLikeOne ? BackupErrors.BadArn() : BackupErrors.NotABackupArn());
+        if (arn.Account != call.Account) throw TableErrors.OfAnotherAccount();
+        return Regions.IsRegion(arn.Region) && arn.ToString() == text ? arn : throw BackupErrors.BadArn();
+    }
+
+    /// <summary>A backup of the caller's region. As on AWS, the region in the ARN does not count.</summary>
+    /// <exception cref="ApiException">The text is not the ARN of a backup in the caller's account, or there is no such backup.</exception>
+    public static async ValueTask<Backup> BackupAsync(
+        this ResourceRepository<Backup> backups, ApiCall call, string arn, CatalogChange? change = null)
+    {
+        ResourceArn local = backups.RequireArn(call, arn) with { Region = call.Region };
+        return await backups.FindAsync(local.ToString(), change: change) ?? throw BackupErrors.NotFound(arn);
+    }
 }

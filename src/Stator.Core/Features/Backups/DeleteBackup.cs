@@ -23,8 +23,8 @@ internal sealed class DeleteBackup(Catalog catalog, ResourceRepository<Backup> b
 
         (Backup deleted, Usage usage) = await catalog.ChangeAsync(async change =>
         {
-            Backup backup = await backups.BackupAsync(arn, call.Region, change);
-            if (backup.IsSystem) throw BackupErrors.SystemBackupCannotBeDeleted();
+            Backup backup = await backups.BackupAsync(call, arn, change);
+            if (backup.ExpiresAt is { } expiry) throw BackupErrors.SystemBackupCannotBeDeleted(arn, expiry);
             if (backup is { Status: BackupStatus.Creating, Failure: null }) throw BackupErrors.BeingCreated(arn);
             if (await SharedSpaces.IsSharedAsync(change, backup.Items)) throw BackupErrors.BeingRestored(arn);
 

@@ -15,8 +15,8 @@ internal sealed class DescribeBackup(ResourceRepository<Backup> backups, IStore 
 
     protected override async ValueTask HandleAsync(string arn, ApiCall call)
     {
-        Backup backup = await backups.BackupAsync(arn, call.Region);
+        Backup backup = await backups.BackupAsync(call, arn);
         backup.RequireNotFailed();
-        BackupDescriber.WriteDescription(call.Response, backup, await store.UsageAsync(backup.Items));
+        BackupDescriber.WriteDescription(call.Response, backup with { Arn = arn }, await store.UsageAsync(backup.Items));
     }
 }

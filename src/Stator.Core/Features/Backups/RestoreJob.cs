@@ -8,7 +8,7 @@ using Stator.Storage;
 
 namespace Stator.Features.Backups;
 
-/// <summary>Fills a new table from a snapshot, and describes where a restored table came from.</summary>
+/// <summary>Fills a new table from a snapshot, and meanwhile describes where it comes from.</summary>
 /// <remarks>The items take the write path, which builds the indexes as it goes. The table cannot be changed or deleted meanwhile.</remarks>
 internal sealed class RestoreJob(Catalog catalog, WritePath writes, Snapshots snapshots)
     : Job<RestoreProgress>("restore", BackupJson.Default.RestoreProgress), ITableDescriptionPart
@@ -28,7 +28,6 @@ internal sealed class RestoreJob(Catalog catalog, WritePath writes, Snapshots sn
         TableDefinition table = await change.NewTableAsync(address, target.ShapeFrom(source)) with
         {
             IsFilling = true,
-            Class = source.Class,
             KmsKeyArn = target.Encryption is { } encryption ? encryption.KeyArnIn(region, source.Account) : source.KmsKeyArn,
         };
         change.StartPromptly(this, table.Id, new RestoreProgress(region, table.Name, table.Id, snapshot));
@@ -43,12 +42,13 @@ internal sealed class RestoreJob(Catalog catalog, WritePath writes, Snapshots sn
         {
             description.WriteStructure("BillingModeSummary", () => description.WriteEnum("BillingMode", view.Table.BillingMode));
         }
+        if (!view.Table.IsFilling) return ValueTask.CompletedTask;
         description.WriteStructure("RestoreSummary", () =>
         {
             description.WriteText("SourceBackupArn", summary.BackupArn);
             description.WriteString("SourceTableArn", summary.TableArn);
             description.WriteInstant("RestoreDateTime", summary.Instant);
-            description.WriteBoolean("RestoreInProgress", view.Table.IsFilling);
+            description.WriteBoolean("RestoreInProgress", true);
         });
         return ValueTask.CompletedTask;
     }

@@ -19,10 +19,10 @@ internal sealed class RestoreTableFromBackup(Catalog catalog, ResourceRepository
 
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
+        request.Target.RequireReachable(backups.RequireArn(call, request.BackupArn).Region, call.Region);
         TableDefinition table = await catalog.ChangeAsync(async change =>
         {
-            // The ARN may be of another region: that is how a table is restored across regions.
-            Backup backup = await backups.BackupAsync(request.BackupArn, region: null, change);
+            Backup backup = await backups.FindAsync(request.BackupArn, change: change) ?? throw BackupErrors.NotFound(request.BackupArn);
             backup.RequireNotFailed();
             if (backup.Status == BackupStatus.Creating) throw BackupErrors.BeingCreated(backup.Arn);
 

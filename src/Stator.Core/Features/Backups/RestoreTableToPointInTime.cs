@@ -15,12 +15,16 @@ internal sealed class RestoreTableToPointInTime(Catalog catalog, RestoreJob job,
 
     protected override Request Read(Member body)
     {
-        (string? arn, string? name) = (body["SourceTableArn"].TableName(), body["SourceTableName"].Name());
+        (string? arn, string? name) = (body["SourceTableArn"].Text(), body["SourceTableName"].Name());
         Request request = new((arn ?? name)!, RestoreTarget.Read(body), body["RestoreDateTime"].Instant());
         bool wantsLatest = body["UseLatestRestorableTime"].Boolean() ?? false;
-        (bool hasArn, bool hasName, bool hasTime) = (arn is not null, name is not null, request.Time is not null);
-        if (hasArn == hasName) body.Faults.Add(BackupErrors.NotExactlyOneOf("SourceTableArn", "SourceTableName"));
-        if (wantsLatest == hasTime) body.Faults.Add(BackupErrors.NotExactlyOneOf("RestoreDateTime", "UseLatestRestorableTime"));
+        bool isMalformed = arn is not null && !(Arns.IsArn(arn) && NameMembers.IsTableNameOrArn(arn));
+        bool hasTime = request.Time is not null;
+        if (arn is null && name is null) body.Faults.Add(TableErrors.TableNameRequired());
+        if (arn is not null && name is not null) body.Faults.Add(BackupErrors.TwoSources());
+        if (isMalformed) body.Faults.Add(TableErrors.NotAnArn("sourceTableArn"));
+        if (wantsLatest && hasTime) body.Faults.Add(BackupErrors.TwoRestoreTimes());
+        if (!wantsLatest && !hasTime) body.Faults.Add(BackupErrors.NoRestoreTime());
         return request;
     }
 
@@ -29,16 +33,16 @@ internal sealed class RestoreTableToPointInTime(Catalog catalog, RestoreJob job,
 
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
-        // The ARN may be of another region: that is how a table is restored across regions.
-        TableAddress address = Arns.ParseTable(request.Source) is { } arn && arn.Account == call.Account
-            ? new TableAddress(arn.Region, arn.TableName)
-            : TableAddress.Of(call, request.Source);
+        TableArn? arn = Arns.ParseTable(request.Source);
+        if (arn is not null && arn.Account != call.Account) throw BackupErrors.SourceOfAnotherAccount();
+        TableAddress address = arn is null ? new(call.Region, request.Source) : new(arn.Region, arn.TableName);
+        request.Target.RequireReachable(address.Region, call.Region);
         TableDefinition table = await catalog.ChangeAsync(async change =>
         {
             TableDefinition source = await catalog.SourceTableAsync(address, change);
             RecoverySetting recovery = RecoverySetting.RequiredOf(source);
             DateTimeOffset? instant = request.Time is { } asked
-                ? recovery.Admit(asked, change.Now) ?? throw BackupErrors.BadRestoreTime(recovery.Earliest(change.Now), change.Now)
+                ? recovery.Admit(asked, change.Now) ?? throw BackupErrors.BadRestoreTime(asked, recovery.Earliest(change.Now), change.Now)
                 : null;
 
             RestoreSummary summary = new(source.Arn, request.Time ?? change.Now);

@@ -27,35 +27,60 @@ internal sealed record RestoreTarget(
             body["SSESpecificationOverride"].Structure(EncryptionRequest.Read));
     }
 
+    /// <summary>A KMS key belongs to one region, so a restore into another must say how the new table is encrypted.</summary>
+    /// <exception cref="ApiException">It does not.</exception>
+    public void RequireReachable(string sourceRegion, string region)
+    {
+        if (sourceRegion != region && Encryption is null) throw BackupErrors.EncryptionRequiredAcrossRegions();
+    }
+
     /// <exception cref="ApiException">An index is not one of the source's, or the throughput does not fit the billing mode.</exception>
     public TableShape ShapeFrom(TableDefinition source)
     {
         BillingMode mode = BillingMode ?? source.BillingMode;
-        Throughput throughput = Inheriting(Throughput, source.Throughput, mode).Create(mode);
+        Throughput throughput = Overriding(Throughput, source.Throughput, mode, index: null);
         IndexDefinition[] indexes =
         [
-            .. LocalIndexes?.Select(index => Kept(index, source, mode)) ?? source.IndexesOf(IndexKind.Local),
-            .. GlobalIndexes?.Select(index => Kept(index, source, mode)) ?? source.GlobalIndexes.Select(
-                index => index with { Throughput = Inheriting(ThroughputRequest.None, index.Throughput!, mode).Create(mode, index.Name) }),
+            .. KeptIndexes(LocalIndexes, [.. source.IndexesOf(IndexKind.Local)], mode),
+            .. KeptIndexes(GlobalIndexes, [.. source.GlobalIndexes], mode),
         ];
         IndexRequest.ValidateTogether(indexes);
         return new TableShape(source.Key, indexes, mode, throughput);
     }
 
-    /// <summary>Fills in what a request leaves out with the source's settings, where those fit the billing mode.</summary>
-    private static ThroughputRequest Inheriting(ThroughputRequest asked, Throughput source, BillingMode mode) =>
-        mode == Engine.Tables.BillingMode.PayPerRequest
-            ? asked with { OnDemand = asked.OnDemand ?? source.OnDemandLimit }
-            : asked with { Provisioned = asked.Provisioned ?? (source.Provisioned == default ? null : source.Provisioned) };
-
-    private static IndexDefinition Kept(IndexRequest asked, TableDefinition source, BillingMode mode)
+    /// <summary>Each override takes one of the source's indexes that has its key and projection, and may give it a new name.</summary>
+    private IEnumerable<IndexDefinition> KeptIndexes(List<IndexRequest>? overrides, List<IndexDefinition> untaken, BillingMode mode)
     {
-        if (source.FindIndex(asked.Name) is not { } original || original.Kind != asked.Kind) throw BackupErrors.IndexIsNew(asked.Name);
-        if (asked.Throughput is not null) asked = asked with { Throughput = Inheriting(asked.Throughput, original.Throughput!, mode) };
+        if (overrides is null) return untaken.Select(index => Kept(index, ThroughputRequest.None, mode));
 
-        IndexDefinition index = asked.Resolve([.. source.KeyAttributes], source.Key, mode);
-        bool isSame = index.Key == original.Key && index.Projection.Type == original.Projection.Type
-            && (index.Projection.NonKeyAttributes ?? []).ToHashSet().SetEquals(original.Projection.NonKeyAttributes ?? []);
-        return isSame ? index : throw BackupErrors.IndexDiffers(asked.Name);
+        List<IndexDefinition> kept = [];
+        foreach (IndexRequest asked in overrides)
+        {
+            IndexDefinition original = untaken.Find(index => index.Name == asked.Name && asked.Describes(index))
+                ?? untaken.Find(asked.Describes)
+                ?? throw BackupErrors.IndexIsNew(asked.Name);
+            untaken.Remove(original);
+            bool lacksUnits = mode == Engine.Tables.BillingMode.Provisioned && asked.Throughput is { Provisioned: null };
+            if (lacksUnits) throw BackupErrors.UnitsRequired(asked.Name);
+            kept.Add(Kept(original with { Name = asked.Name }, asked.Throughput ?? ThroughputRequest.None, mode));
+        }
+        return kept;
+    }
+
+    private IndexDefinition Kept(IndexDefinition index, ThroughputRequest asked, BillingMode mode) =>
+        index.Throughput is { } recorded ? index with { Throughput = Overriding(asked, recorded, mode, index.Name) } : index;
+
+    /// <summary>Fills in what a request leaves out with the source's settings, where those fit the billing mode.</summary>
+    private Throughput Overriding(ThroughputRequest asked, Throughput source, BillingMode mode, string? index)
+    {
+        if (asked.FindBadCap(mayRemove: false) is { } badCap) throw ThroughputErrors.CapOverrideOutOfRange(badCap);
+        if (mode == Engine.Tables.BillingMode.PayPerRequest)
+        {
+            if (asked.Provisioned is not null) throw BackupErrors.UnitsWhileOnDemand(isOverridden: BillingMode is not null, index);
+            return (asked with { OnDemand = asked.OnDemand ?? source.OnDemandLimit }).Create(mode, index);
+        }
+        if (asked.FirstCap is { } cap) throw BackupErrors.CapWhileProvisioned(cap);
+        Units units = asked.Provisioned ?? source.Provisioned;
+        return units == default ? throw BackupErrors.UnitsRequired(index) : (asked with { Provisioned = units }).Create(mode, index);
     }
 }

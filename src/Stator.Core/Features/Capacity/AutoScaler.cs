@@ -34,7 +34,7 @@ internal sealed class AutoScaler(IStore store, Catalog catalog, UsageMeter meter
     {
         ImmutableArray<ScalingPolicy> others = ScalingSetting.PoliciesOf(table).RemoveAll(other => other.Target == target);
         if (policy is null) return WithPolicies(table, others, change);
-        if (table.BillingMode != BillingMode.Provisioned) throw CapacityErrors.ScalingOnDemand();
+        if (table.BillingMode != BillingMode.Provisioned) throw CapacityErrors.ScalingOnDemand(table.Name, table.Region);
         TableDefinition withinRange = target.Provision(table, policy.Clamp(target.UnitsIn(table)), change.Now);
         return WithPolicies(withinRange, others.Add(policy), change);
     }

@@ -10,8 +10,8 @@ namespace Stator.Features.Capacity;
 internal sealed record ScalingRequest(
     long? MinimumUnits, long? MaximumUnits, string? RoleArn, string? PolicyName, TargetTracking? Tracking)
 {
-    /// <summary>Developer Guide, "Managing throughput capacity automatically with DynamoDB auto scaling".</summary>
-    private const int MinTargetPercent = 20;
+    /// <summary>The Developer Guide says 20, but the service takes 10.</summary>
+    private const int MinTargetPercent = 10;
     private const int MaxTargetPercent = 90;
     private const int MaxRoleArnLength = 1600;
     private const int MaxPolicyNameLength = 256;
@@ -21,7 +21,7 @@ internal sealed record ScalingRequest(
     private static readonly TextPattern Printable = new(
         @"\p{Print}+", text => text.Length > 0 && !text.ContainsAnyExceptInRange(' ', '~'));
 
-    public static ScalingRequest Read(Member update)
+    public static ScalingRequest Read(Member update, string tableName)
     {
         Member policy = update["ScalingPolicyUpdate"];
         ScalingRequest request = new(
@@ -33,7 +33,7 @@ internal sealed record ScalingRequest(
                 ? policy["TargetTrackingScalingPolicyConfiguration"].Required().Structure(ReadTracking)
                 : null);
         bool disables = update["AutoScalingDisabled"].Boolean() ?? false;
-        if (request.FindFault(disables) is { } fault) update.Faults.Add(fault);
+        if (request.FindFault(tableName, disables) is { } fault) update.Faults.Add(fault);
         return request;
     }
 
@@ -46,6 +46,7 @@ internal sealed record ScalingRequest(
         if (policy is null)
         {
             writer.WriteBoolean("AutoScalingDisabled", true);
+            writer.WriteTexts("ScalingPolicies", []);
             return;
         }
 
@@ -84,24 +85,25 @@ internal sealed record ScalingRequest(
     private static TargetTracking ReadTracking(Member tracking) => new(
         tracking[nameof(TargetTracking.TargetValue)].Required().Double() ?? 0,
         tracking[nameof(TargetTracking.DisableScaleIn)].Boolean(),
-        tracking[nameof(TargetTracking.ScaleInCooldown)].Integer(min: 0),
-        tracking[nameof(TargetTracking.ScaleOutCooldown)].Integer(min: 0));
+        tracking[nameof(TargetTracking.ScaleInCooldown)].Integer(),
+        tracking[nameof(TargetTracking.ScaleOutCooldown)].Integer());
 
-    private ApiException? FindFault(bool disables)
+    private ApiException? FindFault(string tableName, bool disables)
     {
+        // In the order in which DynamoDB lists them.
+        (string Name, object? Value)[] needed =
+            [(nameof(MaximumUnits), MaximumUnits), ("ScalingPolicyUpdate", Tracking), (nameof(MinimumUnits), MinimumUnits)];
         if (disables)
         {
-            bool isEmpty = this is (null, null, null, null, null);
-            return isEmpty ? null : CapacityErrors.ScalingDetailWhileDisabled();
+            (string Name, object? Value)[] all = [.. needed, ("AutoScalingRoleArn", RoleArn)];
+            string[] given = [.. all.Where(member => member.Value is not null).Select(member => member.Name)];
+            return given.Length > 0 ? CapacityErrors.ScalingDetailWhileDisabled(tableName, given) : null;
         }
-
-        if (MinimumUnits is null || MaximumUnits is null || Tracking is null) return CapacityErrors.ScalingIncomplete();
+        string[] missing = [.. needed.Where(member => member.Value is null).Select(member => member.Name)];
+        if (missing.Length > 0) return CapacityErrors.ScalingIncomplete(tableName, missing);
         if (MinimumUnits > MaximumUnits) return CapacityErrors.ScalingRangeReversed();
-        if (Tracking.TargetValue is < MinTargetPercent or > MaxTargetPercent)
-        {
-            return CapacityErrors.ScalingTargetOutOfRange(MinTargetPercent, MaxTargetPercent);
-        }
-
-        return null;
+        return Tracking!.TargetValue is < MinTargetPercent or > MaxTargetPercent
+            ? CapacityErrors.ScalingTargetOutOfRange(MinTargetPercent, MaxTargetPercent, Tracking.TargetValue)
+            : null;
     }
 }

@@ -21,12 +21,13 @@ internal sealed class DescribeContributorInsights(Catalog catalog)
         call.Response.WriteInstant("LastUpdateDateTime", setting?.UpdatedAt);
         if (setting is not { IsEnabled: true })
         {
-            InsightsSubject.WriteSummary(call.Response, table.Name, subject.IndexName, "DISABLED", mode: null);
+            InsightsSubject.WriteSummary(call.Response, table.Name, subject.IndexName, "DISABLED", setting?.Mode);
             return;
         }
 
         InsightsSubject.WriteSummary(call.Response, table.Name, subject.IndexName, "ENABLED", setting.Mode);
+        long enabledAt = (setting.EnabledAt ?? setting.UpdatedAt).ToUnixTimeMilliseconds();
         call.Response.WriteTexts("ContributorInsightsRuleList", InsightsRule.For(key, setting.Mode).Select(
-            rule => $"DynamoDBContributorInsights-{rule.Code}-{table.Name}-{setting.UpdatedAt.ToUnixTimeMilliseconds()}"));
+            rule => $"DynamoDBContributorInsights-{rule.Code}-{table.Name}-{enabledAt}"));
     }
 }

@@ -16,6 +16,9 @@ internal sealed record InsightsSetting(string? Index, Guid Id, bool IsEnabled, I
 {
     private static readonly TableSetting<InsightsSetting[]> Stored = new("insights", InsightsJson.Default.InsightsSettingArray);
 
+    /// <summary>The time in the names of the rules, if that is not <see cref="UpdatedAt"/>: a change of mode does not rename them.</summary>
+    public DateTimeOffset? EnabledAt { get; init; }
+
     /// <summary>The table's own setting first, then those of its indexes by name.</summary>
     public static InsightsSetting[] AllOf(TableDefinition table) => Stored.Of(table) ?? [];
 

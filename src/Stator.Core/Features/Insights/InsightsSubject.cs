@@ -15,7 +15,7 @@ internal sealed record InsightsSubject(string TableName, string? IndexName)
     {
         if (IndexName is null) return table.Key;
         IndexDefinition? index = table.FindIndex(IndexName);
-        if (index is not { Kind.HasOwnThroughput: true }) throw TableErrors.IndexNotFound(IndexName, table.Name);
+        if (index is not { Kind.HasOwnThroughput: true }) throw InsightsErrors.IndexNotFound(IndexName, table.Name);
         return index.Key;
     }
 

@@ -28,18 +28,34 @@ internal sealed class UpdateContributorInsights(Catalog catalog)
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
         string? index = request.Subject.IndexName;
-        TableDefinition saved = await catalog.AmendAsync(call, request.Subject.TableName, (table, change) =>
+        (TableDefinition table, bool hasChanged) = await catalog.ChangeAsync(async change =>
         {
-            request.Subject.KeyIn(table);
-            if (table.IsFilling) throw TableErrors.BeingCreated(table.Name);
-
-            InsightsSetting? enabled = InsightsSetting.Of(table, index) is { IsEnabled: true } present ? present : null;
-            InsightsMode mode = request.Mode ?? enabled?.Mode ?? InsightsMode.AccessedAndThrottledKeys;
-            if (request.Enables && enabled?.Mode == mode) return new(table);
-            InsightsSetting setting = new(index, Guid.NewGuid(), request.Enables, mode, change.Now);
-            return new(InsightsSetting.With(table, index, setting));
+            TableDefinition before = await change.TableAsync(TableAddress.Of(call, request.Subject.TableName));
+            request.Subject.KeyIn(before);
+            if (before.IsFilling) throw TableErrors.BeingCreated(before.Name);
+            InsightsSetting? changed = ChangedSetting(request, InsightsSetting.Of(before, index), change.Now);
+            return changed is null ? (before, false) : (await change.SaveAsync(InsightsSetting.With(before, index, changed)), true);
         });
-        string status = request.Enables ? "ENABLING" : "DISABLING";
-        InsightsSubject.WriteSummary(call.Response, saved.Name, index, status, InsightsSetting.Of(saved, index)!.Mode);
+        string status = (request.Enables, hasChanged) switch
+        {
+            (true, true) => "ENABLING",
+            (true, false) => "ENABLED",
+            (false, true) => "DISABLING",
+            (false, false) => "DISABLED",
+        };
+        InsightsSubject.WriteSummary(call.Response, table.Name, index, status, InsightsSetting.Of(table, index)?.Mode);
+    }
+
+    /// <summary>Null if the request asks for the present state.</summary>
+    private static InsightsSetting? ChangedSetting(Request request, InsightsSetting? present, DateTimeOffset now)
+    {
+        InsightsMode mode = request.Mode ?? InsightsMode.AccessedAndThrottledKeys;
+        if (present is not { IsEnabled: true })
+        {
+            return request.Enables ? new InsightsSetting(request.Subject.IndexName, Guid.NewGuid(), IsEnabled: true, mode, now) : null;
+        }
+        InsightsSetting next = present with { Id = Guid.NewGuid(), UpdatedAt = now, EnabledAt = present.EnabledAt ?? present.UpdatedAt };
+        if (!request.Enables) return next with { IsEnabled = false };
+        return mode == present.Mode ? null : next with { Mode = mode };
     }
 }

@@ -8,11 +8,14 @@ using Stator.Protocol;
 namespace Stator.Features.Replication;
 
 /// <summary>The provisioned units and scaling policies that a request gives a global table: writes for all replicas, reads for each.</summary>
-internal sealed class CapacityEdits
+internal sealed class CapacityEdits(string tableName)
 {
     private readonly Dictionary<(string? Region, CapacityTarget Target), (long? Units, ScalingRequest? Scaling)> _edits = [];
+    private readonly HashSet<string?> _regions = [];
 
     public bool IsEmpty => _edits.Count == 0;
+
+    public bool ConcernsReadsIn(string region) => _regions.Contains(region);
 
     /// <summary>Reads the edit of one figure, and returns it.</summary>
     /// <param name="region">The replica whose reads it is for, or null for the writes of all.</param>
@@ -20,11 +23,10 @@ internal sealed class CapacityEdits
     public CapacityTarget Read(string? region, string? index, Member scaling, long? units = null)
     {
         CapacityTarget target = new(index, region is null ? AccessKind.Write : AccessKind.Read);
-        ScalingRequest? policy = scaling.Structure(ScalingRequest.Read);
-        if ((units is not null || policy is not null) && !_edits.TryAdd((region, target), (units, policy)))
-        {
-            scaling.Faults.Add(ReplicationErrors.SettingRepeated());
-        }
+        ScalingRequest? policy = scaling.Structure(update => ScalingRequest.Read(update, tableName));
+        if (units is null && policy is null) return target;
+        if (!_edits.TryAdd((region, target), (units, policy))) scaling.Faults.Add(ReplicationErrors.SettingRepeated());
+        _regions.Add(region);
         return target;
     }
 

@@ -20,6 +20,10 @@ internal sealed class ReplicaLifecycle(ReplicaReader reader, GlobalTableRegistry
     public async ValueTask OnRemovingAsync(TableDefinition table, CatalogChange change)
     {
         if (await GlobalTable.OfAsync(table, change) is not { } globalTable) return;
+        if (table.IsDeletionProtected && globalTable is { IsVisible: true, IsLegacy: false })
+        {
+            throw ReplicationErrors.DeletionProtected(table.Name, table.Region);
+        }
 
         // It may be filling from this one.
         if ((await globalTable.ReplicasAsync(change, except: table.Region)).Find(other => other.IsFilling) is { } filling)
@@ -38,6 +42,7 @@ internal sealed class ReplicaLifecycle(ReplicaReader reader, GlobalTableRegistry
 
         description.WriteString("GlobalTableVersion", replicas.GlobalTable.IsLegacy ? "2017.11.29" : "2019.11.21");
         if (replicas.GlobalTable.IsLegacy) return;
+        ReplicaOverrides.WriteSettingsMode(description);
         description.WriteStructures(
             "Replicas",
             replicas.Tables.Select(table => table.Definition).Where(replica => replica.Region != view.Table.Region),

@@ -3,7 +3,6 @@ using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Tables;
 using Stator.Features.Tags;
-using Stator.Model;
 using Stator.Protocol;
 
 namespace Stator.Features.Schema;
@@ -18,12 +17,13 @@ internal sealed partial class CreateTable(
         EncryptionRequest? Encryption,
         TableClass? Class,
         bool IsDeletionProtected,
+        bool HasWarmThroughput,
         List<Tag> Tags,
         List<TableAmendment> Amendments);
 
     protected override Request Read(Member body)
     {
-        string name = body["TableName"].TableName() ?? throw TableErrors.TableNameRequired();
+        string name = body.SubjectTable();
         body.RefuseUnsupported("ResourcePolicy", "GlobalTableSourceArn", "GlobalTableSettingsReplicationMode", "VectorIndexes");
         Action<string>? onUnused = toleratesUnusedDefinitions ? attribute => LogUnusedDefinition(log, name, attribute) : null;
         return new Request(
@@ -32,6 +32,7 @@ internal sealed partial class CreateTable(
             body["SSESpecification"].Structure(EncryptionRequest.Read),
             body["TableClass"].Enum<TableClass>(),
             body["DeletionProtectionEnabled"].Boolean() ?? false,
+            ThroughputRequest.HasWarm(body),
             TagRules.Read(body["Tags"]) ?? [],
             [.. parts.Select(part => part.ReadCreate(body)).OfType<TableAmendment>()]);
     }
@@ -52,7 +53,8 @@ internal sealed partial class CreateTable(
             foreach (TableAmendment amend in request.Amendments) table = await amend(table, change);
             return await change.SaveAsync(table);
         });
-        await describer.WriteAsync(call.Response, "TableDescription", new TableView(created, TableStatus.Creating));
+        TableView view = new(created, TableStatus.Creating) { Asked = new AskedSettings(HasWarmThroughput: request.HasWarmThroughput) };
+        await describer.WriteAsync(call.Response, "TableDescription", view);
     }
 
     [LoggerMessage(LogLevel.Warning, "Table {Table} defines the attribute {Attribute}, which no key uses. AWS would refuse to create it")]

@@ -10,7 +10,7 @@ namespace Stator.Features.Schema;
 internal sealed class DeleteTable(Catalog catalog, TableDescriber describer, JobRunner jobs)
     : Operation<string>(nameof(DeleteTable), OperationKind.Write)
 {
-    protected override string Read(Member body) => body["TableName"].TableName() ?? throw TableErrors.TableNameRequired();
+    protected override string Read(Member body) => body.SubjectTable();
 
     protected override IReadOnlyList<RequestedAccess> AccessesOf(string tableName) => [AccessTo(tableName)];
 
@@ -21,11 +21,12 @@ internal sealed class DeleteTable(Catalog catalog, TableDescriber describer, Job
         TableDefinition deleted = await catalog.ChangeAsync(async change =>
         {
             TableDefinition table = await change.TableAsync(TableAddress.Of(call, tableName));
-            if (table.IsDeletionProtected) throw TableErrors.DeletionProtected();
             if (table is { IsFilling: true, FillFailure: null }) throw TableErrors.BeingCreated(table.Name);
 
             await change.RemoveAsync(table);
-            return table;
+
+            // This comes last because a replica's hook has its own words for it.
+            return table.IsDeletionProtected ? throw TableErrors.DeletionProtected() : table;
         });
         await describer.WriteAsync(call.Response, "TableDescription", new TableView(deleted, TableStatus.Deleting));
     }

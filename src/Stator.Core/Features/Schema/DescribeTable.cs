@@ -9,7 +9,7 @@ namespace Stator.Features.Schema;
 internal sealed class DescribeTable(Catalog catalog, TableDescriber describer)
     : Operation<string>(nameof(DescribeTable), OperationKind.Read)
 {
-    protected override string Read(Member body) => body["TableName"].TableName() ?? throw TableErrors.TableNameRequired();
+    protected override string Read(Member body) => body.SubjectTable();
 
     protected override IReadOnlyList<RequestedAccess> AccessesOf(string tableName) => [AccessTo(tableName)];
 

@@ -19,16 +19,17 @@ internal sealed record EncryptionRequest(string? KeyId)
 
     public static EncryptionRequest Read(Member specification)
     {
-        bool enabled = specification["Enabled"].Boolean() ?? false;
+        bool? enabled = specification["Enabled"].Boolean();
         EncryptionType? type = specification["SSEType"].Enum<EncryptionType>();
         string? keyId = specification["KMSMasterKeyId"].Text();
-        if (!enabled && (type is not null || keyId is not null))
+        if (enabled == false && (type is not null || keyId is not null))
         {
             specification.Faults.Add(SchemaErrors.EncryptionDetailWhileDisabled(type is null ? "KMSMasterKeyId" : "SSEType"));
         }
         if (type == EncryptionType.Aes256) specification.Faults.Add(SchemaErrors.EncryptionTypeUnsupported());
         if (type is null && keyId is not null) specification.Faults.Add(SchemaErrors.KeyWithoutEncryptionType());
-        return new EncryptionRequest(enabled ? keyId ?? DefaultAlias : null);
+        bool usesKms = enabled ?? type is not null;
+        return new EncryptionRequest(usesKms ? keyId ?? DefaultAlias : null);
     }
 
     /// <summary>There is no KMS to ask, so an alias stands for a key whose id is derived from it.</summary>

@@ -32,25 +32,35 @@ internal sealed record IndexRequest(
     }
 
     /// <summary>The index's definition, as yet without an id.</summary>
-    /// <exception cref="ApiException">The index is malformed or does not fit the table.</exception>
-    public IndexDefinition Resolve(IReadOnlyList<KeyAttribute> definitions, KeyDefinition tableKey, BillingMode mode)
+    /// <exception cref="ApiException">The projection is malformed, or the throughput does not fit the billing mode.</exception>
+    public IndexDefinition Resolve(KeyDefinition key, BillingMode mode) =>
+        new(Kind, default, Name, key, ResolveProjection(), Throughput?.Create(mode, Name));
+
+    /// <exception cref="ApiException">The key is malformed or does not fit the table's.</exception>
+    public KeyDefinition ResolveKey(IReadOnlyList<KeyAttribute> definitions, KeyDefinition tableKey)
     {
         if (Kind.IsInItemCollection && tableKey.Sort.IsEmpty) throw SchemaErrors.LocalIndexWithoutTableRangeKey();
         KeyDefinition key = Key.Resolve(definitions, Kind.MaxKeyAttributes);
-        if (Kind.IsInItemCollection)
-        {
-            if (key.Sort.IsEmpty) throw SchemaErrors.LocalIndexWithoutRangeKey(Name);
-            if (key.Partition[0] != tableKey.Partition[0]) throw SchemaErrors.LocalIndexHashKeyDiffers(Name, key.Partition[0].Name, tableKey.Partition[0].Name);
-        }
-        return new IndexDefinition(Kind, default, Name, key, ResolveProjection(), Throughput?.Create(mode, Name));
+        if (!Kind.IsInItemCollection) return key;
+
+        if (key.Sort.IsEmpty) throw SchemaErrors.LocalIndexWithoutRangeKey(Name);
+        (KeyAttribute partition, KeyAttribute tablePartition) = (key.Partition[0], tableKey.Partition[0]);
+        return partition == tablePartition ? key : throw SchemaErrors.LocalIndexHashKeyDiffers(Name, partition.Name, tablePartition.Name);
     }
+
+    /// <summary>Whether the index is of this kind, and has this key and projection. Its name does not count.</summary>
+    public bool Describes(IndexDefinition index) =>
+        Kind == index.Kind
+        && Key.Describes(index.Key)
+        && ProjectionType == index.Projection.Type
+        && (NonKeyAttributes ?? []).ToHashSet().SetEquals(index.Projection.NonKeyAttributes ?? []);
 
     private static IndexRequest Read(Member index, IndexKind kind)
     {
         Member projection = index["Projection"].Required();
         return new IndexRequest(
             kind,
-            index["IndexName"].Required().Name()!,
+            index.RequiredIndexName(),
             KeySchemaRequest.Read(index["KeySchema"].Required(), kind.MaxKeyAttributes)!,
             projection["ProjectionType"].Enum<ProjectionType>(),
             projection["NonKeyAttributes"].List(name => name.Required().Text(1, Limits.MaxKeyNameLength)!, 1, Limits.MaxProjectedAttributesPerIndex),
@@ -63,7 +73,8 @@ internal sealed record IndexRequest(
         bool needsAttributes = type == Engine.Tables.ProjectionType.Include;
         bool hasAttributes = NonKeyAttributes is not null;
         if (needsAttributes != hasAttributes) throw SchemaErrors.NonKeyAttributesMisplaced(type.WireName(), given: hasAttributes);
-        if (NonKeyAttributes?.Distinct().Count() < NonKeyAttributes?.Count) throw SchemaErrors.NonKeyAttributeRepeated();
+        HashSet<string> seen = [];
+        if (NonKeyAttributes?.Find(name => !seen.Add(name)) is { } repeated) throw SchemaErrors.NonKeyAttributeRepeated(repeated);
         return new IndexProjection(type, NonKeyAttributes);
     }
 }

@@ -17,7 +17,9 @@ internal sealed class IndexUpdates
     {
         _definitions = KeySchemaRequest.ReadAttributeDefinitions(body["AttributeDefinitions"]);
         List<int>? actionCounts = body["GlobalSecondaryIndexUpdates"].List(ReadActions);
-        if (actionCounts?.Exists(count => count != 1) == true) body.Faults.Add(SchemaErrors.IndexUpdateNeedsOneAction());
+        IsEmptyList = actionCounts is [];
+        if (actionCounts?.Contains(0) == true) body.Faults.Add(SchemaErrors.IndexUpdateHasNoAction());
+        if (actionCounts?.Exists(count => count > 1) == true) body.Faults.Add(SchemaErrors.IndexUpdateHasSeveralActions());
 
         HashSet<string> seen = [];
         if (Names.FirstOrDefault(name => !seen.Add(name)) is { } repeated) body.Faults.Add(SchemaErrors.IndexUpdatedTwice(repeated));
@@ -25,17 +27,23 @@ internal sealed class IndexUpdates
 
     public bool IsEmpty => !Names.Any();
 
+    /// <summary>Whether the request has the list, with nothing in it.</summary>
+    public bool IsEmptyList { get; }
+
+    public bool Creates => _creations.Count > 0;
+
+    public bool CreatesOrDeletes => Creates || _deletions.Count > 0;
+
     private IEnumerable<string> Names => [.. _changes.Select(change => change.Name), .. _creations.Select(index => index.Name), .. _deletions];
 
     /// <param name="table">Already has the billing mode that it will be saved with.</param>
     public TableDefinition ApplyTo(TableDefinition table, CatalogChange change, BackfillJob backfill)
     {
-        if (_definitions is not null) RequireAgreement(_definitions, table);
         if (_creations.Count + _deletions.Count > 1) throw SchemaErrors.OnlyOneOnlineIndex();
 
         foreach (string name in _deletions)
         {
-            IndexDefinition index = GlobalIndex(table, name);
+            IndexDefinition index = GlobalIndex(table, name, "delete");
             change.Commit.Drop(index.Id);
             table = table with { Indexes = table.Indexes.Remove(index) };
         }
@@ -44,27 +52,26 @@ internal sealed class IndexUpdates
         return table;
     }
 
-    private static IndexDefinition GlobalIndex(TableDefinition table, string name) =>
-        table.FindIndex(name) is { } index && index.Kind == IndexKind.Global ? index : throw TableErrors.IndexNotFound(name, table.Name);
-
-    private static void RequireAgreement(List<KeyAttribute> definitions, TableDefinition table)
+    private static IndexDefinition GlobalIndex(TableDefinition table, string name, string verb)
     {
-        KeySchemaRequest.RequireDistinct(definitions);
-        foreach (KeyAttribute present in table.KeyAttributes)
-        {
-            if (definitions.Find(given => given.Name == present.Name && given != present) is { } other)
-            {
-                throw SchemaErrors.AttributeRedefined(present.Name, present.Type, other.Type);
-            }
-        }
+        IndexDefinition index = table.FindIndex(name) ?? throw TableErrors.IndexNotFound(name, table.Name);
+        return index.Kind == IndexKind.Global ? index : throw SchemaErrors.IndexNotGlobal(verb, name);
+    }
+
+    private static (string Name, ThroughputRequest Throughput) ReadChange(Member change)
+    {
+        (string name, ThroughputRequest asked) = (change.RequiredIndexName(), ThroughputRequest.Read(change));
+        if (change["WarmThroughput"].IsPresent && asked.Warm is null) change.Faults.Add(ThroughputErrors.WarmEmpty(name));
+        if (asked.FindBadCap(mayRemove: true) is { } cap) change.Faults.Add(ThroughputErrors.CapOutOfRange(cap, name));
+        return (name, asked);
     }
 
     private int ReadActions(Member update)
     {
         (Member change, Member create, Member delete) = (update["Update"], update["Create"], update["Delete"]);
-        if (change.IsPresent) _changes.Add((change["IndexName"].Required().Name()!, ThroughputRequest.Read(change)));
+        if (change.IsPresent) _changes.Add(ReadChange(change));
         if (create.IsPresent) _creations.Add(IndexRequest.ReadGlobal(create));
-        if (delete.IsPresent) _deletions.Add(delete["IndexName"].Required().Name()!);
+        if (delete.IsPresent) _deletions.Add(delete.RequiredIndexName());
         return new[] { change, create, delete }.Count(action => action.IsPresent);
     }
 
@@ -73,9 +80,13 @@ internal sealed class IndexUpdates
     {
         foreach ((string name, ThroughputRequest asked) in _changes)
         {
-            Units present = GlobalIndex(table, name).Throughput!.Provisioned;
-            if (asked == ThroughputRequest.None) throw SchemaErrors.IndexUpdateEmpty(name);
-            if (asked == ThroughputRequest.None with { Provisioned = present }) throw SchemaErrors.ThroughputUnchanged(name, present.Read, present.Write);
+            Units present = GlobalIndex(table, name, "update").Throughput!.Provisioned;
+            bool isEmpty = asked == ThroughputRequest.None;
+            bool isOnDemand = table.BillingMode == BillingMode.PayPerRequest;
+            if (isOnDemand && (isEmpty || asked.Provisioned is not null)) throw ThroughputErrors.IndexUpdateUnfitForOnDemand(name);
+            if (isEmpty) throw ThroughputErrors.IndexUpdateEmpty(name);
+            bool changesNothing = asked == ThroughputRequest.None with { Provisioned = present };
+            if (changesNothing) throw ThroughputErrors.Unchanged(name, present.Read, present.Write);
         }
         foreach (IndexDefinition index in table.GlobalIndexes)
         {
@@ -85,10 +96,21 @@ internal sealed class IndexUpdates
         return table;
     }
 
+    /// <summary>Only a new index reads the definitions. An attribute that is already in a key keeps its type, whatever they say.</summary>
+    private KeyAttribute[] DefinitionsFor(IndexRequest creation, TableDefinition table)
+    {
+        KeySchemaRequest.RequireDistinct(_definitions ?? throw SchemaErrors.DefinitionsRequiredForIndex(creation.Name));
+        Dictionary<string, KeyAttribute> stored = table.KeyAttributes.ToDictionary(attribute => attribute.Name);
+        return [.. _definitions.Select(given => stored.GetValueOrDefault(given.Name, given))];
+    }
+
     private IndexDefinition Resolve(IndexRequest creation, TableDefinition table)
     {
         if (table.FindIndex(creation.Name) is not null) throw SchemaErrors.IndexExists();
-        IndexDefinition index = creation.Resolve(_definitions ?? throw SchemaErrors.DefinitionsRequiredForIndex(), table.Key, table.BillingMode);
+        KeyDefinition key = creation.ResolveKey(DefinitionsFor(creation, table), table.Key);
+        bool lacksUnits = table.BillingMode == BillingMode.Provisioned && creation.Throughput!.Provisioned is null;
+        if (lacksUnits) throw ThroughputErrors.RequiredForNewIndex(creation.Name);
+        IndexDefinition index = creation.Resolve(key, table.BillingMode);
         if (table.Indexes.Any(other => other.IsBackfilling)) throw SchemaErrors.OnlyOneOnlineIndex();
         if (table.GlobalIndexes.Count() == Limits.MaxGlobalIndexes) throw SchemaErrors.GlobalIndexQuotaReached();
         IndexRequest.ValidateTogether(table.Indexes.Add(index));

@@ -60,15 +60,23 @@ internal sealed record KeySchemaRequest(List<(string Name, KeyType Type)> Elemen
             .. Names.Select(name => definitions.FirstOrDefault(attribute => attribute.Name == name)
                 ?? throw SchemaErrors.KeyAttributesUndefined(Names, definitions.Select(attribute => attribute.Name))),
         ];
-        if (attributes.Distinct().Count() < attributes.Length) throw SchemaErrors.KeyAttributeRepeated();
+        if (attributes.Distinct().Count() < attributes.Length)
+        {
+            throw maxPerKind == 1 ? SchemaErrors.KeyAttributeRepeated() : SchemaErrors.IndexKeyAttributeRepeated();
+        }
 
         int partitionCount = Elements.TakeWhile(element => element.Type == KeyType.Hash).Count();
         if (partitionCount == 0) throw SchemaErrors.FirstKeyNotHash();
         if (maxPerKind == 1 && partitionCount > 1) throw SchemaErrors.SecondKeyNotRange();
         if (Elements.Skip(partitionCount).Any(element => element.Type == KeyType.Hash)) throw SchemaErrors.HashKeyAfterRange();
-        if (Math.Max(partitionCount, attributes.Length - partitionCount) > maxPerKind) throw SchemaErrors.TooManyKeyAttributes();
+        if (partitionCount > maxPerKind) throw SchemaErrors.TooManyKeyAttributes(KeyType.Hash.WireName());
+        if (attributes.Length - partitionCount > maxPerKind) throw SchemaErrors.TooManyKeyAttributes(KeyType.Range.WireName());
         return new KeyDefinition([.. attributes[..partitionCount]], [.. attributes[partitionCount..]]);
     }
+
+    public bool Describes(KeyDefinition key) => Elements.SequenceEqual(
+        key.Partition.Select(attribute => (attribute.Name, KeyType.Hash))
+            .Concat(key.Sort.Select(attribute => (attribute.Name, KeyType.Range))));
 
     private static string ReadAttributeName(Member element) => element["AttributeName"].Required().Text(1, Limits.MaxKeyNameLength)!;
 }

@@ -12,8 +12,8 @@ internal static class TableShapeRequest
     {
         List<KeyAttribute>? definitions = KeySchemaRequest.ReadAttributeDefinitions(body["AttributeDefinitions"].Required());
         KeySchemaRequest? key = KeySchemaRequest.Read(body["KeySchema"].Required());
-        List<IndexRequest>? local = body["LocalSecondaryIndexes"].List(IndexRequest.ReadLocal);
         List<IndexRequest>? global = body["GlobalSecondaryIndexes"].List(IndexRequest.ReadGlobal);
+        List<IndexRequest>? local = body["LocalSecondaryIndexes"].List(IndexRequest.ReadLocal);
         BillingMode mode = body["BillingMode"].Enum<BillingMode>() ?? BillingMode.Provisioned;
         ThroughputRequest throughput = ThroughputRequest.Read(body);
 
@@ -21,28 +21,31 @@ internal static class TableShapeRequest
         {
             Throughput tableThroughput = throughput.Create(mode);
             if (key!.Elements.Count > definitions!.Count) throw SchemaErrors.FewerDefinitionsThanKeys();
-            KeyDefinition tableKey = key.Resolve(definitions);
             KeySchemaRequest.RequireDistinct(definitions);
+            KeyDefinition tableKey = key.Resolve(definitions);
             if (local is []) throw SchemaErrors.IndexListEmpty("LocalSecondaryIndexes");
             if (global is []) throw SchemaErrors.IndexListEmpty("GlobalSecondaryIndexes");
 
             // Each index is looked up among the definitions, which for a huge request would take minutes.
             IndexRequest.ValidateCounts(local?.Count ?? 0, global?.Count ?? 0);
-            IndexDefinition[] indexes = [.. (local ?? []).Concat(global ?? []).Select(index => index.Resolve(definitions, tableKey, mode))];
+            IndexRequest[] asked = [.. local ?? [], .. global ?? []];
+            KeyDefinition[] indexKeys = [.. asked.Select(index => index.ResolveKey(definitions, tableKey))];
+            RequireAllUsed(definitions, tableKey, indexKeys, onUnused);
+            IndexDefinition[] indexes = [.. asked.Zip(indexKeys, (index, indexKey) => index.Resolve(indexKey, mode))];
             IndexRequest.ValidateTogether(indexes);
-            RequireAllUsed(definitions, tableKey, indexes, onUnused);
             return new TableShape(tableKey, indexes, mode, tableThroughput);
         });
     }
 
-    private static void RequireAllUsed(List<KeyAttribute> definitions, KeyDefinition tableKey, IndexDefinition[] indexes, Action<string>? onUnused)
+    private static void RequireAllUsed(
+        List<KeyAttribute> definitions, KeyDefinition tableKey, KeyDefinition[] indexKeys, Action<string>? onUnused)
     {
-        string[] used = [.. tableKey.Attributes.Union(indexes.SelectMany(index => index.Key.Attributes)).Select(attribute => attribute.Name)];
+        string[] used = [.. tableKey.Attributes.Union(indexKeys.SelectMany(key => key.Attributes)).Select(attribute => attribute.Name)];
         string[] defined = [.. definitions.Select(attribute => attribute.Name)];
         if (defined.Except(used).FirstOrDefault() is not { } unused) return;
         if (onUnused is null)
         {
-            throw indexes.Length == 0 ? SchemaErrors.MoreDefinitionsThanKeys() : SchemaErrors.DefinitionsUnused(defined, used);
+            throw indexKeys.Length == 0 ? SchemaErrors.MoreDefinitionsThanKeys() : SchemaErrors.DefinitionsUnused(defined, used);
         }
         onUnused(unused);
     }

@@ -20,15 +20,15 @@ internal sealed class UpdateTable(Catalog catalog, TableDescriber describer, Bac
         bool? IsDeletionProtected,
         List<TableAmendment> Amendments)
     {
-        /// <summary>Whether DynamoDB would show the table as UPDATING. It stays ACTIVE for encryption and deletion protection.</summary>
-        public bool TakesTime => BillingMode is not null || Throughput != ThroughputRequest.None || ChangesMoreThanThroughput;
-
-        public bool ChangesMoreThanThroughput => !Indexes.IsEmpty || Class is not null || Amendments.Count > 0;
+        /// <summary>Whether DynamoDB would show the table as UPDATING. For the other changes it stays ACTIVE.</summary>
+        public bool TakesTime =>
+            BillingMode is not null || Throughput.Provisioned is not null
+            || Indexes.CreatesOrDeletes || Class is not null || Amendments.Count > 0;
     }
 
     protected override Request Read(Member body)
     {
-        string name = body["TableName"].TableName() ?? throw TableErrors.TableNameRequired();
+        string name = body.SubjectTable();
         body.RefuseUnsupported("GlobalTableWitnessUpdates", "GlobalTableSettingsReplicationMode", "VectorIndexUpdates", "DisassociationProtectionEnabled");
         Request request = new(
             name,
@@ -39,7 +39,8 @@ internal sealed class UpdateTable(Catalog catalog, TableDescriber describer, Bac
             body["TableClass"].Enum<TableClass>(),
             body["DeletionProtectionEnabled"].Boolean(),
             [.. parts.Select(part => part.ReadUpdate(body)).OfType<TableAmendment>()]);
-        if (request is { TakesTime: false, Encryption: null, IsDeletionProtected: null }) body.Faults.Add(SchemaErrors.NothingToUpdate());
+        bool changesStream = body["StreamSpecification"].IsPresent;
+        if ((ChangeCombinations.FindFault(request, changesStream) ?? FindThroughputFault(request)) is { } fault) body.Faults.Add(fault);
         return request;
     }
 
@@ -55,18 +56,28 @@ internal sealed class UpdateTable(Catalog catalog, TableDescriber describer, Bac
             TableDefinition table = ChangeSettings(ChangeBilling(before, request, change.Now), request, change.Now);
             table = request.Indexes.ApplyTo(table, change, backfill);
             foreach (TableAmendment amend in request.Amendments) table = await amend(table, change);
-            return new TableView(await change.SaveAsync(table), request.TakesTime ? TableStatus.Updating : TableStatus.Active, before);
+            return new TableView(await change.SaveAsync(table), request.TakesTime ? TableStatus.Updating : TableStatus.Active, before)
+            {
+                Asked = new AskedSettings(request.Throughput.OnDemand, request.Throughput.Warm is not null, request.Encryption is not null),
+            };
         });
         await describer.WriteAsync(call.Response, "TableDescription", view);
     }
+
+    private static ApiException? FindThroughputFault(Request request) => (request.BillingMode, request.Throughput.Provisioned) switch
+    {
+        (BillingMode.Provisioned, null) => ThroughputErrors.RequiredForSwitch(index: null),
+        (BillingMode.PayPerRequest, not null) => ThroughputErrors.GivenWithSwitchToOnDemand(),
+        _ => request.Throughput.FindBadCap(mayRemove: true) is { } cap ? ThroughputErrors.CapOutOfRange(cap, index: null) : null,
+    };
 
     private static TableDefinition ChangeBilling(TableDefinition table, Request request, DateTimeOffset now)
     {
         BillingMode mode = request.BillingMode ?? table.BillingMode;
         Throughput throughput = request.Throughput.ApplyTo(table.Throughput, mode, now);
-        if (request.Throughput == ThroughputRequest.None with { Provisioned = table.Throughput.Provisioned } && !request.ChangesMoreThanThroughput)
+        if (request.Throughput.Provisioned == table.Throughput.Provisioned && request.Indexes.IsEmpty)
         {
-            throw SchemaErrors.ThroughputUnchanged(null, throughput.Provisioned.Read, throughput.Provisioned.Write);
+            throw ThroughputErrors.Unchanged(null, throughput.Provisioned.Read, throughput.Provisioned.Write);
         }
         bool becomesOnDemand = mode == BillingMode.PayPerRequest && mode != table.BillingMode;
         return table with { BillingMode = mode, Throughput = throughput, OnDemandSince = becomesOnDemand ? now : table.OnDemandSince };
@@ -74,10 +85,15 @@ internal sealed class UpdateTable(Catalog catalog, TableDescriber describer, Bac
 
     private static TableDefinition ChangeSettings(TableDefinition table, Request request, DateTimeOffset now)
     {
-        if (request.Class is not null) table = table with { Class = request.Class, ClassChangedAt = now };
+        bool changesClass = request.Class is not null && request.Class != (table.Class ?? TableClass.Standard);
+        if (changesClass) table = table with { Class = request.Class, ClassChangedAt = now };
         if (request.Encryption is { } encryption)
         {
-            if (encryption.KeyId is null && table.KmsKeyArn is null) throw SchemaErrors.AlreadyEncryptedByDefault();
+            // DynamoDB compares the key as it was sent, so the present one passes as an alias or id.
+            if (encryption.KeyId == table.KmsKeyArn)
+            {
+                throw table.KmsKeyArn is null ? SchemaErrors.AlreadyEncryptedByDefault() : SchemaErrors.AlreadyEncryptedWithKey();
+            }
             table = table with { KmsKeyArn = encryption.KeyArnIn(table.Region, table.Account) };
         }
         return table with { IsDeletionProtected = request.IsDeletionProtected ?? table.IsDeletionProtected };

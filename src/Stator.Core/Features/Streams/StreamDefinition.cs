@@ -28,6 +28,9 @@ internal sealed record StreamDefinition(
     /// <summary>DynamoDB Developer Guide, "Data retention limit for DynamoDB Streams".</summary>
     public static readonly TimeSpan Retention = TimeSpan.FromHours(24);
 
+    /// <summary>The stream's own, which are not the table's. Null if it has never had any.</summary>
+    public IReadOnlyList<Tag>? Tags { get; init; }
+
     [JsonIgnore]
     public DateTimeOffset? ExpiresAt => End?.At + Retention;
 }

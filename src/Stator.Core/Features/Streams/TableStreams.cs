@@ -84,7 +84,7 @@ internal sealed class TableStreams(IStore store, TimeProvider time) : ITableHook
     {
         bool isEnabled = specification["StreamEnabled"].Required().Boolean() ?? false;
         StreamViewType? viewType = specification["StreamViewType"].Enum<StreamViewType>();
-        if (isEnabled && viewType is null) body.Faults.Add(StreamErrors.ViewTypeMissing());
+        if (isEnabled && viewType is null) body.Faults.Add(StreamErrors.ViewTypeMissing(isNewTable));
         if (!isEnabled && viewType is not null) body.Faults.Add(StreamErrors.ViewTypeWhileDisabled(isNewTable));
         return new Specification(viewType);
     });

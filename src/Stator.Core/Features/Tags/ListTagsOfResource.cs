@@ -1,27 +1,21 @@
 using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
 using Stator.Engine.Tables;
-using Stator.Model;
 using Stator.Protocol;
 
 namespace Stator.Features.Tags;
 
-internal sealed class ListTagsOfResource(Catalog catalog) : Operation<string>(nameof(ListTagsOfResource), OperationKind.Read)
+internal sealed class ListTagsOfResource(TaggedResources resources) : Operation<string>(nameof(ListTagsOfResource), OperationKind.Read)
 {
-    protected override string Read(Member body)
-    {
-        string arn = TagRules.ReadResourceArn(body);
-        // All of a table's tags fit in one answer, so no token is ever given out.
-        if (body["NextToken"].Text() is not null) body.Faults.Add(TagErrors.BadNextToken());
-        return arn;
-    }
+    /// <remarks>All of a resource's tags fit in one answer, so no token is given out. As on AWS, one that is sent is ignored.</remarks>
+    protected override string Read(Member body) => TagRules.ReadResourceArn(body);
 
     protected override IReadOnlyList<RequestedAccess> AccessesOf(string arn) => [AccessTo(arn)];
 
     protected override async ValueTask HandleAsync(string arn, ApiCall call)
     {
-        Table table = await catalog.FindAsync(TableAddress.Of(call, arn)) ?? throw TagErrors.ResourceNotFound(arn);
-        call.Response.WriteStructures("Tags", table.Definition.Tags, tag =>
+        IReadOnlyList<Tag> tags = await resources.ReadAsync(call, arn);
+        call.Response.WriteStructures("Tags", tags, tag =>
         {
             call.Response.WriteString("Key", tag.Key);
             call.Response.WriteString("Value", tag.Value);

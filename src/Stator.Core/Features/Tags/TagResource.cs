@@ -6,7 +6,7 @@ using Stator.Protocol;
 
 namespace Stator.Features.Tags;
 
-internal sealed class TagResource(Catalog catalog) : Operation<TagResource.Request>(nameof(TagResource), OperationKind.Write)
+internal sealed class TagResource(TaggedResources resources) : Operation<TagResource.Request>(nameof(TagResource), OperationKind.Write)
 {
     internal sealed record Request(string Arn, List<Tag> Tags);
 
@@ -20,5 +20,5 @@ internal sealed class TagResource(Catalog catalog) : Operation<TagResource.Reque
     protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) => [AccessTo(request.Arn)];
 
     protected override async ValueTask HandleAsync(Request request, ApiCall call) =>
-        await TagRules.ChangeAsync(catalog, call, request.Arn, tags => TagRules.Merge(tags, request.Tags));
+        await resources.ChangeAsync(call, request.Arn, tags => TagRules.Merge(tags, request.Tags));
 }

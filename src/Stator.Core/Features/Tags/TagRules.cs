@@ -6,7 +6,7 @@ using Stator.Protocol;
 
 namespace Stator.Features.Tags;
 
-/// <summary>What DynamoDB allows of tags, and of the ARNs that name their tables.</summary>
+/// <summary>What DynamoDB allows of tags, and of the ARNs that name what has them.</summary>
 internal static class TagRules
 {
     private const int MaxResourceArnLength = 1283;
@@ -15,25 +15,24 @@ internal static class TagRules
     public static string ReadResourceArn(Member body)
     {
         string arn = body["ResourceArn"].Required().Text(1, MaxResourceArnLength)!;
-        if (!body.Faults.Any && !(Arns.IsArn(arn) && NameMembers.IsTableNameOrArn(arn))) body.Faults.Add(TagErrors.BadResourceArn(arn));
+        if (!body.Faults.Any && FindFaultIn(arn) is { } fault) body.Faults.Add(fault);
         return arn;
     }
 
     public static List<Tag>? Read(Member tags)
     {
-        List<Tag>? read = tags.List(tag => new Tag(ReadKey(tag["Key"]), tag["Value"].Required().Text(max: Limits.MaxTagValueLength)!));
-        if (read is null || tags.Faults.Any) return read;
-
-        if (read.Find(tag => !IsTagText(tag.Value)) is { } bad) tags.Faults.Add(TagErrors.BadValue(bad.Value));
-        if (read.DistinctBy(tag => tag.Key).Count() < read.Count) tags.Faults.Add(TagErrors.DuplicateKeys());
+        List<Tag>? read = tags.List(tag => new Tag(ReadKey(tag["Key"]), ReadValue(tag["Value"])));
+        HashSet<string> keys = [];
+        if (read?.Find(tag => !keys.Add(tag.Key)) is { } repeated) tags.Faults.Add(TagErrors.DuplicateKey(repeated.Key));
+        if (read?.Count > Limits.MaxTags) tags.Faults.Add(TagErrors.TooMany());
         return read;
     }
 
     public static string ReadKey(Member member)
     {
-        string key = member.Required().Text(1, Limits.MaxTagKeyLength) ?? "";
-        if (!IsTagText(key)) member.Faults.Add(TagErrors.BadKey(key));
-        if (key.StartsWith(ReservedPrefix, StringComparison.OrdinalIgnoreCase)) member.Faults.Add(TagErrors.ReservedKey(key));
+        string key = member.Text() ?? "";
+        if (key.Length is 0 or > Limits.MaxTagKeyLength || !IsTagText(key)) member.Faults.Add(TagErrors.BadKey(member.Echo()));
+        else if (key.StartsWith(ReservedPrefix, StringComparison.OrdinalIgnoreCase)) member.Faults.Add(TagErrors.ReservedKey(key));
         return key;
     }
 
@@ -47,13 +46,20 @@ internal static class TagRules
         return size > Limits.MaxTagBytes ? throw TagErrors.TooLarge(size) : tags;
     }
 
-    /// <summary>Changes the tags of the table with an ARN.</summary>
-    public static ValueTask<TableDefinition> ChangeAsync(Catalog catalog, ApiCall call, string arn, Func<ImmutableArray<Tag>, ImmutableArray<Tag>> edit) =>
-        catalog.ChangeAsync(async change =>
-        {
-            TableDefinition table = await change.FindAsync(TableAddress.Of(call, arn)) ?? throw TagErrors.ResourceNotFound(arn);
-            return await change.SaveAsync(table with { Tags = edit(table.Tags) });
-        });
+    private static ApiException? FindFaultIn(string arn)
+    {
+        if (!Arns.IsArn(arn)) return TagErrors.NotAnArn(arn);
+        if (Arns.ParseTable(arn) is not { } table || !NameMembers.IsName(table.TableName)) return TagErrors.BadResourceArn(arn);
+        return table.Part is null || ResourceArn.Parse(arn, "stream") is not null ? null : TagErrors.NotTaggable(arn);
+    }
+
+    private static string ReadValue(Member member)
+    {
+        string? value = member.Text();
+        bool isValid = value is { Length: <= Limits.MaxTagValueLength } && IsTagText(value);
+        if (!isValid) member.Faults.Add(TagErrors.BadValue(member.Echo()));
+        return value ?? "";
+    }
 
     private static bool IsTagText(string text) => text.EnumerateRunes().All(rune =>
         Rune.IsLetter(rune) || Rune.IsNumber(rune) || Rune.IsSeparator(rune) || (rune.IsAscii && "+-=._:/@".Contains((char)rune.Value)));

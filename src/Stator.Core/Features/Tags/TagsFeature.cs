@@ -1,9 +1,13 @@
 using Stator.Engine;
+using Stator.Features.Streams;
 
 namespace Stator.Features.Tags;
 
 internal sealed class TagsFeature : Feature
 {
-    public TagsFeature(EngineParts engine) =>
-        Operations = [new TagResource(engine.Catalog), new UntagResource(engine.Catalog), new ListTagsOfResource(engine.Catalog)];
+    public TagsFeature(EngineParts engine, TableStreams streams)
+    {
+        TaggedResources resources = new(engine.Catalog, streams.Repository);
+        Operations = [new TagResource(resources), new UntagResource(resources), new ListTagsOfResource(resources)];
+    }
 }

@@ -27,10 +27,10 @@ internal sealed record BucketPlace(string Bucket, string? Prefix, string? Owner)
         return place;
     }
 
-    /// <exception cref="ApiException">The request expects the bucket to belong to another account.</exception>
+    /// <exception cref="TransferException">The request expects the bucket to belong to another account.</exception>
     public void RequireOwnedBy(string account)
     {
-        if (Owner is not null && Owner != account) throw TransferErrors.BucketOfAnotherAccount(account);
+        if (Owner is not null && Owner != account) throw new TransferException(TransferErrors.BucketOfAnotherAccount(account));
     }
 
     /// <summary>The key of an object below the prefix. A folder has no counterpart for a repeated slash, so those are dropped.</summary>

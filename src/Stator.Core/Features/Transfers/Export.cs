@@ -30,6 +30,9 @@ internal sealed record Export(
 
     private const string Folder = "AWSDynamoDB";
 
+    /// <summary>Whether the request left the type out, in which case the description does too.</summary>
+    public bool IsTypeImplied { get; init; }
+
     [JsonIgnore]
     public ExportType Type => Increment is null ? ExportType.FullExport : ExportType.IncrementalExport;
 
@@ -52,7 +55,9 @@ internal sealed record Export(
 
     public void WriteDescription(Utf8JsonWriter writer) => writer.WriteStructure("ExportDescription", () =>
     {
-        WriteSummary(writer);
+        writer.WriteString("ExportArn", Arn);
+        writer.WriteString("ExportStatus", Status);
+        if (!IsTypeImplied) writer.WriteEnum("ExportType", Type);
         WriteSharedMembers(writer);
         Place.WriteMembers(writer, "S3Prefix");
         writer.WriteString("S3SseAlgorithm", SseAlgorithm);

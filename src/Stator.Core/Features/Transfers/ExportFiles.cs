@@ -110,7 +110,7 @@ internal sealed class ExportFiles(IStore store, BucketFolder bucket, Export expo
     }
 
     private ValueTask<byte[]> WriteChecksumAsync(string name, byte[] md5) =>
-        bucket.PutAsync(export.ObjectKeyOf(name), Encoding.ASCII.GetBytes(Convert.ToHexStringLower(md5)));
+        bucket.PutAsync(export.ObjectKeyOf(name), Encoding.ASCII.GetBytes(Convert.ToBase64String(md5)));
 
     private void WriteSummary(Utf8JsonWriter writer, ExportProgress progress, DateTimeOffset end, string filesKey)
     {

@@ -79,6 +79,7 @@ internal sealed class ExportJob(IStore store, Catalog catalog, TransferRepositor
         await SharedThread.Leave();
         try
         {
+            export.Place.RequireOwnedBy(export.Table.Account);
             BucketFolder bucket = new(bucketsFolder, export.Place.Bucket, wasInUse: progress.Files > 0);
             ExportFiles files = new(store, bucket, export);
             if (await files.WriteNextAsync(progress, commit) is { } next)

@@ -13,8 +13,12 @@ internal sealed class ExportTableToPointInTime(Catalog catalog, TransferReposito
     /// <summary>DynamoDB Developer Guide, "Requesting a table export": the bounds on an incremental export's period.</summary>
     private static readonly (TimeSpan Min, TimeSpan Max) Period = (TimeSpan.FromMinutes(15), TimeSpan.FromHours(24));
 
-    /// <param name="Time">The instant of a full export or the end of an incremental one. Null for the present.</param>
-    internal sealed record Request(string TableArn, BucketPlace Place, ClientToken? Token, DateTimeOffset? Time, Increment? Increment);
+    /// <param name="Type">Null if the request leaves it out.</param>
+    /// <param name="Time">The instant of a full export. Null for the present, as is <paramref name="ToTime"/>.</param>
+    /// <param name="ToTime">The end of an incremental export.</param>
+    internal sealed record Request(
+        string TableArn, BucketPlace Place, ClientToken? Token, ExportType? Type,
+        DateTimeOffset? Time, DateTimeOffset? ToTime, Increment? Increment);
 
     private enum Format
     {
@@ -31,26 +35,20 @@ internal sealed class ExportTableToPointInTime(Catalog catalog, TransferReposito
     protected override Request Read(Member body)
     {
         Member specification = body["IncrementalExportSpecification"];
+        ExportView view = specification["ExportViewType"].Enum<ExportView>() ?? ExportView.NewAndOldImages;
         Request request = new(
-            body["TableArn"].Required().TableName()!,
+            body["TableArn"].Required().Text()!,
             BucketPlace.Read(body, "S3Prefix"),
             ClientToken.Read(body),
-            body["ExportTime"].Instant() ?? specification["ExportToTime"].Instant(),
-            specification["ExportFromTime"].Instant() is { } from
-                ? new Increment(from, specification["ExportViewType"].Enum<ExportView>() ?? ExportView.NewAndOldImages)
-                : null);
-
-        if (request.TableArn is { } arn && !Arns.IsArn(arn)) body.Faults.Add(TableErrors.BadTableArn(arn));
-        if (body["ExportType"].Enum<ExportType>() != ExportType.IncrementalExport)
-        {
-            if (specification.IsPresent) body.Faults.Add(TransferErrors.IncrementInFullExport());
-        }
-        else if (request.Increment is null || body["ExportTime"].IsPresent)
-        {
-            body.Faults.Add(TransferErrors.IncrementNeedsItsOwnTimes());
-        }
+            body["ExportType"].Enum<ExportType>(),
+            body["ExportTime"].Instant(),
+            specification["ExportToTime"].Instant(),
+            specification["ExportFromTime"].Instant() is { } from ? new Increment(from, view) : null);
+        if (request.TableArn is { } arn && FindFaultIn(arn) is { } badArn) body.Faults.Add(badArn);
+        if (FindTypeFault(request, specification.IsPresent) is { } badType) body.Faults.Add(badType);
         if (body["ExportFormat"].Enum<Format>() == Format.Ion) body.Faults.Add(TransferErrors.IonNotSupported());
-        if (body["S3SseAlgorithm"].Enum<Encryption>() == Encryption.Kms || body["S3SseKmsKeyId"].IsPresent) body.Faults.Add(TransferErrors.KmsNotSupported());
+        if (body["S3SseAlgorithm"].Enum<Encryption>() == Encryption.Kms) body.Faults.Add(TransferErrors.KmsNotSupported());
+        if (body["S3SseKmsKeyId"].IsPresent) body.Faults.Add(TransferErrors.KeyWithoutKms());
         return request;
     }
 
@@ -58,30 +56,57 @@ internal sealed class ExportTableToPointInTime(Catalog catalog, TransferReposito
 
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
-        request.Place.RequireOwnedBy(call.Account);
+        TableArn arn = Arns.ParseTable(request.TableArn)!;
+        if (arn.Account != call.Account) throw TableErrors.OfAnotherAccount();
         Export started = await catalog.ChangeAsync(async change =>
         {
-            if (await exports.FindRepeatAsync(change, call.Region, request.Token) is { } earlier) return earlier;
-            TableDefinition table = await catalog.SourceTableAsync(TableAddress.Of(call, request.TableArn), change);
-            RecoverySetting recovery = RecoverySetting.RequiredOf(table);
+            Export? earlier = await exports.FindRepeatAsync(change, call.Region, request.Token, export => export.Token == request.Token);
+            if (earlier is not null) return earlier;
 
-            DateTimeOffset? instant = request.Time is { } time
-                ? Admit(recovery, time, request.Increment is null ? "ExportTime" : "ExportToTime", change.Now)
-                : null;
-            Export export = new(
-                exports.Descriptions.NewArn(table, change.Now), table, request.Place, request.Token, change.Now, request.Time ?? change.Now, request.Increment);
-            if (request.Increment is { From: DateTimeOffset from })
-            {
-                Admit(recovery, from, "ExportFromTime", change.Now);
-                if (export.Time - from < Period.Min || export.Time - from > Period.Max) throw TransferErrors.BadExportPeriod();
-            }
+            TableDefinition? table = arn.Region == call.Region ? await change.FindAsync(new TableAddress(call.Region, arn.TableName)) : null;
+            if (table is null) throw BackupErrors.TableNotFound(request.TableArn);
+            if (request.Increment is { } increment) RequireExportablePeriod(table, increment.From, request.ToTime ?? change.Now, change.Now);
+            if (request is { Increment: not null, Time: not null }) throw TransferErrors.IncrementWithExportTime();
+
+            RecoverySetting recovery = RecoverySetting.RequiredOf(table);
+            DateTimeOffset? asked = request.Time ?? request.ToTime;
+            DateTimeOffset? instant = asked is { } time ? recovery.Admit(time, change.Now) ?? throw TransferErrors.BadExportTime() : null;
             if (!hasBuckets) throw TransferErrors.NoBucketsFolder();
+
+            string exportArn = exports.Descriptions.NewArn(table, change.Now);
+            Export export = new(exportArn, table, request.Place, request.Token, change.Now, asked ?? change.Now, request.Increment)
+            {
+                IsTypeImplied = request.Type is null,
+            };
             await job.BeginAsync(change, export, instant);
             return export;
         });
         started.WriteDescription(call.Response);
     }
 
-    private static DateTimeOffset Admit(RecoverySetting recovery, DateTimeOffset asked, string member, DateTimeOffset now) =>
-        recovery.Admit(asked, now) ?? throw TransferErrors.BadExportTime(member, recovery.Earliest(now), now);
+    private static ApiException? FindFaultIn(string arn)
+    {
+        if (!Arns.IsArn(arn)) return TableErrors.NotAnArn("tableArn");
+        return NameMembers.IsTableNameOrArn(arn) ? null : TransferErrors.NotTheTablesArn();
+    }
+
+    private static ApiException? FindTypeFault(Request request, bool hasSpecification) => (request.Type, hasSpecification) switch
+    {
+        (null, true) => TransferErrors.IncrementWithoutType(),
+        (ExportType.FullExport, true) => TransferErrors.IncrementInFullExport(),
+        (ExportType.IncrementalExport, false) => TransferErrors.IncrementMissing(),
+        (ExportType.IncrementalExport, true) when request.Increment is null => TransferErrors.IncrementWithoutStart(),
+        _ => null,
+    };
+
+    /// <remarks>Some clients send whole seconds, so the second in which the table was created counts as after it.</remarks>
+    private static void RequireExportablePeriod(TableDefinition table, DateTimeOffset from, DateTimeOffset to, DateTimeOffset now)
+    {
+        if (to > now) throw TransferErrors.PeriodInFuture(to);
+        if (from.ToUnixTimeSeconds() < table.CreatedAt.ToUnixTimeSeconds()) throw TransferErrors.PeriodBeforeTable(from);
+        RecoverySetting recovery = RecoverySetting.RequiredOf(table);
+        if (to - from < Period.Min) throw TransferErrors.BadPeriodLength("less than 15 minutes");
+        if (to - from > Period.Max) throw TransferErrors.BadPeriodLength("more than 24 hours");
+        if (recovery.Admit(from, now) is null) throw TransferErrors.PeriodBeforeRecovery(recovery.Earliest(now));
+    }
 }

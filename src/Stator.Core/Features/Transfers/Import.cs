@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Stator.Engine.Tables;
 using Stator.Features.Backups;
+using Stator.Model;
 using Stator.Protocol;
 
 namespace Stator.Features.Transfers;
@@ -12,6 +13,9 @@ internal sealed record Import(
     string Arn, TableDefinition Table, BucketPlace Place, ClientToken? Token, DateTimeOffset StartedAt,
     ImportInput Input, long Bytes = 0, long Items = 0, long Errors = 0, string? FirstError = null) : Transfer(Arn, Table, Place, Token, StartedAt)
 {
+    /// <summary>As the request named it, which the description repeats. Format 1 kept only the table's ARN of the key.</summary>
+    public string? KmsKeyId { get; init; }
+
     /// <summary>Writes the members of an <c>ImportSummary</c>.</summary>
     public void WriteSummary(Utf8JsonWriter writer)
     {
@@ -37,7 +41,9 @@ internal sealed record Import(
     {
         writer.WriteString("ImportArn", Arn);
         writer.WriteString("ImportStatus", Status);
-        writer.WriteStructure("S3BucketSource", () => Place.WriteMembers(writer, "S3KeyPrefix"));
+        BucketPlace source = Place with { Owner = Place.Owner ?? Table.Account };
+        writer.WriteStructure("S3BucketSource", () => source.WriteMembers(writer, "S3KeyPrefix"));
+        writer.WriteString("CloudWatchLogGroupArn", Arns.Of("logs", Table.Region, Table.Account, "log-group:/aws-dynamodb/imports:*"));
         writer.WriteEnum("InputFormat", Input.Format);
     }
 
@@ -54,7 +60,7 @@ internal sealed record Import(
             {
                 writer.WriteBoolean("Enabled", true);
                 writer.WriteString("SSEType", "KMS");
-                writer.WriteString("KMSMasterKeyId", Table.KmsKeyArn);
+                writer.WriteString("KMSMasterKeyId", KmsKeyId ?? Table.KmsKeyArn);
             });
         }
         if (!Table.GlobalIndexes.Any()) return;
@@ -68,6 +74,6 @@ internal sealed record Import(
     private void WriteThroughput(Utf8JsonWriter writer, Throughput throughput)
     {
         if (Table.BillingMode == BillingMode.Provisioned) BackupDescriber.WriteThroughput(writer, throughput);
-        else TableDescriber.WriteOnDemandLimit(writer, throughput.OnDemandLimit);
+        else ThroughputDescriber.WriteOnDemandLimit(writer, throughput.OnDemandLimit);
     }
 }

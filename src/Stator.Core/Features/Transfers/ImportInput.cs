@@ -26,7 +26,10 @@ internal sealed record ImportInput(TransferFormat Format, Compression Compressio
             csv["Delimiter"].Text(1, 1, DelimiterPattern),
             csv["HeaderList"].List(name => name.Required().Text(1, MaxColumnNameLength, ColumnPattern)!, 1, MaxColumns));
         if (input.Format == TransferFormat.Ion) body.Faults.Add(TransferErrors.IonNotSupported());
-        if (csv.IsPresent && input.Format != TransferFormat.Csv) body.Faults.Add(TransferErrors.CsvOptionsForAnotherFormat());
+        if (csv.IsPresent && input.Format != TransferFormat.Csv)
+        {
+            body.Faults.Add(TransferErrors.CsvOptionsForAnotherFormat(input.Format.WireName()));
+        }
         if (input.Header?.Distinct().Count() < input.Header?.Count) body.Faults.Add(TransferErrors.RepeatedColumn());
         return input;
     }

@@ -37,6 +37,7 @@ internal sealed class ImportJob(Catalog catalog, WritePath writes, TransferRepos
         ImportReader? reader = TakeReader(step.State);
         try
         {
+            import.Place.RequireOwnedBy(import.Table.Account);
             bool hasBegun = import.Items + import.Errors > 0;
             reader ??= new ImportReader(new BucketFolder(bucketsFolder, import.Place.Bucket, hasBegun), import, step.State.Position);
             if (await TryImportBatchAsync(step, import, reader))

@@ -19,7 +19,12 @@ internal sealed class ImportReader : IDisposable
     {
         Position = position;
         List<string> keys = bucket.List(import.Place.Prefix ?? "");
-        if (keys.Count == 0) throw new TransferException(TransferErrors.NoObjects(import.Place.Bucket, import.Place.Prefix));
+
+        // A prefix with no files gives an empty table, but files that vanish during an import must not pass for its end.
+        if (keys.Count == 0 && position != new ImportPosition())
+        {
+            throw new TransferException(TransferErrors.NoObjects(import.Place.Bucket, import.Place.Prefix));
+        }
         _lines = keys.Where(key => string.CompareOrdinal(key, position.After) > 0).SelectMany(key => LinesOf(bucket, import, key)).GetEnumerator();
     }
 

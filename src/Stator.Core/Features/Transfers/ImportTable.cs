@@ -25,15 +25,22 @@ internal sealed class ImportTable(Catalog catalog, TransferRepository<Import> im
 
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
-        request.Place.RequireOwnedBy(call.Account);
         Import started = await catalog.ChangeAsync(async change =>
         {
-            if (await imports.FindRepeatAsync(change, call.Region, request.Token) is { } earlier) return earlier;
+            // As on AWS, a repeat is known by its table: one that names another source still gets the first import.
+            Import? earlier = await imports.FindRepeatAsync(
+                change, call.Region, request.Token, first => first.Table.Name == request.Table.Name);
+            if (earlier is not null) return earlier;
+
             TableDefinition table = await change.NewTableAsync(new TableAddress(call.Region, request.Table.Name), request.Table.Shape);
             if (!hasBuckets) throw TransferErrors.NoBucketsFolder();
 
             table = await change.SaveAsync(table with { IsFilling = true, KmsKeyArn = request.Table.Encryption?.KeyArnIn(call.Region, call.Account) });
-            Import import = new(imports.Descriptions.NewArn(table, change.Now), table, request.Place, request.Token, change.Now, request.Input);
+            string arn = imports.Descriptions.NewArn(table, change.Now);
+            Import import = new(arn, table, request.Place, request.Token, change.Now, request.Input)
+            {
+                KmsKeyId = request.Table.Encryption?.KeyId,
+            };
             job.Begin(change, import);
             return import;
         });

@@ -1,16 +1,24 @@
 using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
+using Stator.Engine.Tables;
 using Stator.Protocol;
 
 namespace Stator.Features.Transfers;
 
-internal sealed class ListExports(TransferRepository<Export> exports)
+/// <summary>Lists exports in reverse order of ARN. A table's ARN finds only the exports of the table that now has it.</summary>
+internal sealed class ListExports(Catalog catalog, TransferRepository<Export> exports)
     : Operation<TransferPageRequest>(nameof(ListExports), OperationKind.Read)
 {
     protected override TransferPageRequest Read(Member body) => TransferPageRequest.Read(body, "MaxResults");
 
     protected override IReadOnlyList<RequestedAccess> AccessesOf(TransferPageRequest request) => [AccessTo(request.TableArn)];
 
-    protected override ValueTask HandleAsync(TransferPageRequest request, ApiCall call) =>
-        exports.WritePageAsync(call, request, "ExportSummaries", export => export.WriteSummary(call.Response));
+    protected override async ValueTask HandleAsync(TransferPageRequest request, ApiCall call)
+    {
+        Table? table = request.TableArn is null ? null : await catalog.FindAsync(TableAddress.Of(call, request.TableArn));
+        bool Matches(Export export) => request.TableArn is null || export.Table.Id == table?.Definition.Id;
+
+        await exports.WritePageAsync(
+            call, request, Matches, arn => arn.ToString(), "ExportSummaries", export => export.WriteSummary(call.Response));
+    }
 }

@@ -1,9 +1,11 @@
 using Stator.Engine.Access;
 using Stator.Engine.Dispatch;
+using Stator.Engine.Tables;
 using Stator.Protocol;
 
 namespace Stator.Features.Transfers;
 
+/// <summary>Lists imports, newest first. A table's ARN also finds those of earlier tables of its name.</summary>
 internal sealed class ListImports(TransferRepository<Import> imports)
     : Operation<TransferPageRequest>(nameof(ListImports), OperationKind.Read)
 {
@@ -11,6 +13,12 @@ internal sealed class ListImports(TransferRepository<Import> imports)
 
     protected override IReadOnlyList<RequestedAccess> AccessesOf(TransferPageRequest request) => [AccessTo(request.TableArn)];
 
-    protected override ValueTask HandleAsync(TransferPageRequest request, ApiCall call) =>
-        imports.WritePageAsync(call, request, "ImportSummaryList", import => import.WriteSummary(call.Response));
+    protected override ValueTask HandleAsync(TransferPageRequest request, ApiCall call)
+    {
+        string? tableName = request.TableArn is null ? null : TableAddress.Of(call, request.TableArn).Name;
+        bool Matches(Import import) => tableName is null || import.Table.Name == tableName;
+
+        return imports.WritePageAsync(
+            call, request, Matches, arn => arn.Id, "ImportSummaryList", import => import.WriteSummary(call.Response));
+    }
 }

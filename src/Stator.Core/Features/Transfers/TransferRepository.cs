@@ -24,11 +24,11 @@ internal sealed class TransferRepository<T>(IStore store, TimeProvider time, Spa
 
     /// <summary>The transfer that the same request has already started, if there is one.</summary>
     /// <exception cref="ApiException">Another request has used the token.</exception>
-    public async ValueTask<T?> FindRepeatAsync(CatalogChange change, string region, ClientToken? token)
+    public async ValueTask<T?> FindRepeatAsync(CatalogChange change, string region, ClientToken? token, Func<T, bool> isSameRequest)
     {
         if (token is null || await change.ReadAsync(StoreKeyOf(region, token)) is not { } arn) return null;
         if (await Descriptions.FindAsync(Encoding.UTF8.GetString(arn)) is not { } earlier || earlier.EndedAt + ClientToken.Lifetime <= change.Now) return null;
-        return earlier.Token == token ? earlier : throw TransferErrors.TokenReused(noun);
+        return isSameRequest(earlier) ? earlier : throw TransferErrors.TokenReused(noun);
     }
 
     public void Add(CatalogChange change, T transfer)
@@ -45,17 +45,32 @@ internal sealed class TransferRepository<T>(IStore store, TimeProvider time, Spa
         if (await change.ReadAsync(key) is { } arn && Encoding.UTF8.GetString(arn) == transfer.Arn) change.Commit.Delete(key);
     }
 
-    /// <exception cref="ApiException">The text is no ARN of this kind, or the caller's region has no such transfer.</exception>
-    public async ValueTask<T> TransferAsync(ApiCall call, string arn) =>
-        await Descriptions.FindAsync(arn, call.Region)
-        ?? throw (Descriptions.ParseArn(arn) is null ? TransferErrors.BadArn(noun) : TransferErrors.NotFound(noun, arn));
+    /// <exception cref="ApiException">The text is no ARN of this kind, or the caller's account and region have no such transfer.</exception>
+    public async ValueTask<T> TransferAsync(ApiCall call, string arn)
+    {
+        ResourceArn parsed = Descriptions.ParseArn(arn) ?? throw TransferErrors.BadArn(noun);
+        if (parsed.Account != call.Account) throw TableErrors.OfAnotherAccount();
+        return await Descriptions.FindAsync(arn, call.Region) ?? throw TransferErrors.NotFound(noun, arn);
+    }
 
     /// <summary>Answers a list operation.</summary>
-    public async ValueTask WritePageAsync(ApiCall call, TransferPageRequest request, string property, Action<T> writeSummary)
+    /// <param name="sortKeyOf">Gives the text in whose descending order the transfers are listed.</param>
+    public async ValueTask WritePageAsync(
+        ApiCall call, TransferPageRequest request, Func<T, bool> matches, Func<ResourceArn, string> sortKeyOf,
+        string property, Action<T> writeSummary)
     {
-        string? tableName = request.TableArn is null ? null : TableAddress.Of(call, request.TableArn).Name;
-        ResourceArn? after = request.NextToken is null ? null : ParsePageToken(request.NextToken) ?? throw TransferErrors.BadNextToken();
-        (List<T> page, bool hasMore) = await Descriptions.ListAsync(call.Region, tableName, after, request.Limit);
+        string? before = request.NextToken is { } token ? sortKeyOf(ParsePageToken(token) ?? throw TransferErrors.BadNextToken(token)) : null;
+
+        // The store has another order, so all of the region's transfers are read, and those that would follow the page are dropped.
+        SortedList<string, T> greatest = new(StringComparer.Ordinal);
+        await foreach (T transfer in Descriptions.ReadRegionAsync(call.Region).Where(matches))
+        {
+            string sortKey = sortKeyOf(Descriptions.ParseArn(transfer.Arn)!);
+            if (before is null || string.CompareOrdinal(sortKey, before) < 0) greatest.Add(sortKey, transfer);
+            if (greatest.Count > request.Limit + 1) greatest.RemoveAt(0);
+        }
+        List<T> page = [.. greatest.Values.Reverse().Take(request.Limit)];
+        bool hasMore = greatest.Count > page.Count;
         call.Response.WriteStructures(property, page, writeSummary);
         if (!hasMore) return;
         string last = page[^1].Arn;
@@ -76,6 +91,11 @@ internal sealed record TransferPageRequest(string? TableArn, int Limit, string? 
 {
     private const int MaxTransfers = 25;
 
-    public static TransferPageRequest Read(Member body, string limitName) =>
-        new(body["TableArn"].TableName(), body[limitName].Integer(1, MaxTransfers) ?? MaxTransfers, body["NextToken"].Text());
+    /// <summary>The service model's limit for imports. A token that Stator gives out is shorter.</summary>
+    private const int MaxTokenLength = 1024;
+
+    public static TransferPageRequest Read(Member body, string limitName) => new(
+        body["TableArn"].TableName(),
+        body[limitName].Integer(1, MaxTransfers) ?? MaxTransfers,
+        body["NextToken"].Text(max: MaxTokenLength));
 }

@@ -25,7 +25,7 @@ internal sealed class TransfersFeature : Feature
         [
             new ExportTableToPointInTime(engine.Catalog, exports, export, hasBuckets),
             new DescribeExport(exports),
-            new ListExports(exports),
+            new ListExports(engine.Catalog, exports),
             new ImportTable(engine.Catalog, imports, import, hasBuckets),
             new DescribeImport(imports),
             new ListImports(imports),

@@ -11,7 +11,12 @@ internal static class BackupErrors
 
     public static ApiException TableInUse(string table) => DynamoDb("TableInUseException", $"Table is being created: {table}");
 
+    public static ApiException NotABackupArn() => Validation("Invalid Backup ARN");
+
     public static ApiException BadArn() => Validation("Invalid Request: BackupArn is not valid");
+
+    public static ApiException StartOfAnotherRegion(string region) =>
+        Validation($"Invalid Request: The region of ExclusiveStartBackupArn does not match the region of the request, {region}");
 
     public static ApiException NotFound(string arn) => DynamoDb("BackupNotFoundException", $"Backup not found: {arn}");
 
@@ -22,17 +27,44 @@ internal static class BackupErrors
 
     public static ApiException BeingRestored(string arn) => InUse($"Backup is being used to restore a table: {arn}");
 
-    public static ApiException SystemBackupCannotBeDeleted() => Validation("Invalid Request: A SYSTEM backup cannot be deleted. It expires by itself");
+    public static ApiException SystemBackupCannotBeDeleted(string arn, DateTimeOffset expiry) => Validation(
+        $"Invalid Request: User is not allowed to delete the system backup with arn {arn}. "
+        + $"It will automatically expire on {IsoTime.Of(expiry)}");
 
-    public static ApiException TimeRangeReversed() => Validation("Invalid Request: TimeRangeLowerBound is later than TimeRangeUpperBound");
+    public static ApiException TimeRangeReversed() =>
+        Validation("Invalid Request: Time range lower bound must be less than or equal to upper bound");
 
-    public static ApiException IndexIsNew(string index) =>
-        Validation($"Invalid Request: Index {index} is not an index of that kind in the source table. A restore cannot create an index");
+    public static ApiException IndexIsNew(string index) => Validation(
+        $"Invalid Request: Index {index} does not match a secondary index that existed in the source table "
+        + "and cannot be created during the restore operation");
 
-    public static ApiException IndexDiffers(string index) =>
-        Validation($"Invalid Request: Index {index} must have the key schema and projection that it has in the source table");
+    public static ApiException UnitsRequired(string? index) => Validation(index is null
+        ? "Invalid Request: Must override ProvisionedThroughput if BillingMode is overridden to PROVISIONED"
+        : $"Invalid Request: Must specify provisioned throughput for index {index}");
 
-    public static ApiException NotExactlyOneOf(string first, string second) => Validation($"Invalid Request: Must provide exactly one of: {first}, {second}");
+    public static ApiException UnitsWhileOnDemand(bool isOverridden, string? index)
+    {
+        string condition = isOverridden ? "if BillingMode is overridden to PAY_PER_REQUEST" : "unless BillingMode is PROVISIONED";
+        string subject = index is null ? "" : $" for index {index}";
+        return Validation($"Invalid Request: Cannot override ProvisionedThroughput {condition}{subject}");
+    }
+
+    public static ApiException CapWhileProvisioned(string member) =>
+        Validation($"Invalid Request: Cannot override {member} for OnDemandThroughput unless BillingModeOverride is PAY_PER_REQUEST");
+
+    public static ApiException EncryptionRequiredAcrossRegions() =>
+        Validation("Invalid Request: sseSpecificationOverride must be provided for cross-region restores");
+
+    public static ApiException TwoSources() => Validation("Invalid Request: Must provide exactly one of: sourceTableArn, sourceTableName");
+
+    public static ApiException SourceOfAnotherAccount() =>
+        Validation("This action is only supported by accounts that match the resource owner's account.");
+
+    public static ApiException TwoRestoreTimes() => Validation(
+        "Invalid Request: Both RestoreDateTime and UseLatestRestorableTime cannot be set for point-in-time restore request.");
+
+    public static ApiException NoRestoreTime() =>
+        Validation("Invalid Request: Either one of RestoreDateTime or UseLatestRestorableTime must be specified, but not both");
 
     public static ApiException PeriodWhileDisabled() =>
         Validation("Invalid Request: Cannot specify RecoveryPeriodInDays when disabling point-in-time recovery.");
@@ -43,11 +75,10 @@ internal static class BackupErrors
     public static ApiException RecoveryNotEnabled(string table) =>
         DynamoDb("PointInTimeRecoveryUnavailableException", $"Point in time recovery is not enabled for table '{table}'");
 
-    public static ApiException BadRestoreTime(DateTimeOffset earliest, DateTimeOffset latest) =>
-        DynamoDb("InvalidRestoreTimeException", OutsideWindow("RestoreDateTime", earliest, latest));
-
-    public static string OutsideWindow(string member, DateTimeOffset earliest, DateTimeOffset latest) =>
-        $"{member} must be between EarliestRestorableDateTime ({IsoTime.Of(earliest)}) and LatestRestorableDateTime ({IsoTime.Of(latest)})";
+    public static ApiException BadRestoreTime(DateTimeOffset asked, DateTimeOffset earliest, DateTimeOffset latest) => DynamoDb(
+        "InvalidRestoreTimeException",
+        $"RestoreDateTime '{IsoTime.Of(asked)}' must be within EarliestRestorableDateTime '{IsoTime.Of(earliest)}' "
+        + $"and LatestRestorableDateTime '{IsoTime.Of(latest)}'");
 
     private static ApiException InUse(string message) => DynamoDb("BackupInUseException", message);
 }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.Json;
 
 namespace Stator.Model;
@@ -35,19 +36,28 @@ internal static class CapacityErrors
         return new ApiException(ApiException.DynamoDbPrefix, code, message) { WriteDetails = writer => WriteReasons(writer, property, reasons) };
     }
 
-    public static ApiException ScalingIncomplete() => ApiException.InvalidParameter(
-        "MinimumUnits, MaximumUnits and ScalingPolicyUpdate must be specified unless AutoScalingDisabled is true");
+    public static ApiException ScalingIncomplete(string table, IEnumerable<string> missing) => ApiException.Validation(
+        SettingsFailed(table, $": Parameters {Quoted(missing)} are required unless auto scaling is being disabled."));
 
-    public static ApiException ScalingDetailWhileDisabled() =>
-        ApiException.InvalidParameter("No other auto scaling setting can be specified when AutoScalingDisabled is true");
+    public static ApiException ScalingDetailWhileDisabled(string table, IEnumerable<string> given) => ApiException.Validation(
+        $"Failed to update settings for global table with name ‘{table}’: "
+        + $"Parameters {Quoted(given)} must be left blank when disabling auto scaling.");
 
-    public static ApiException ScalingRangeReversed() => ApiException.InvalidParameter("MaximumUnits cannot be less than MinimumUnits");
+    public static ApiException ScalingRangeReversed() => ApiException.Validation("Maximum capacity cannot be less than minimum capacity");
 
-    public static ApiException ScalingTargetOutOfRange(int min, int max) =>
-        ApiException.InvalidParameter($"TargetValue must be between {min} and {max}");
+    public static ApiException ScalingTargetOutOfRange(int min, int max, double target) => ApiException.Validation(string.Create(
+        CultureInfo.InvariantCulture,
+        $"For target tracking scaling, target value must be between '{min}.0' and '{max}.0', but was '{target:0.0###}'."));
 
-    public static ApiException ScalingOnDemand() =>
-        ApiException.InvalidParameter("Auto scaling settings cannot be specified when BillingMode is PAY_PER_REQUEST");
+    public static ApiException ScalingOnDemand(string table, string region) => ApiException.Validation(
+        $"Failed to update global table with name ‘{table}‘. Replicas '{region.ToUpperInvariant()}' BillingMode is PayPerRequest. "
+        + "You must convert table's BillingMode to PROVISIONED to set parameters of auto scaling.");
+
+    /// <summary>The text of an error in a global table's capacity settings.</summary>
+    public static string SettingsFailed(string table, string cause) =>
+        $"Failed to update settings for global table with name: ‘{table}’{cause}";
+
+    private static string Quoted(IEnumerable<string> names) => string.Join(", ", names.Select(name => $"'{name}'"));
 
     private static void WriteReasons(Utf8JsonWriter writer, string property, IReadOnlyList<ThrottlingReason> reasons)
     {

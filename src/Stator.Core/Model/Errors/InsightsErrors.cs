@@ -5,6 +5,9 @@ internal static class InsightsErrors
 {
     public static ApiException BadNextToken() => ApiException.Validation("Invalid NextToken");
 
+    public static ApiException IndexNotFound(string index, string table) =>
+        TableErrors.NotFound($"Index: {index} not found for table: {table}");
+
     public static ApiException NotEnabled(string name) => TableErrors.NotFound($"Contributor Insights is not enabled for {name}");
 
     public static ApiException BadReportAddress() =>

@@ -15,7 +15,7 @@ internal static class ReplicationErrors
 
     public static ApiException TooManyReplicas(int max) => TableErrors.LimitExceeded($"A global table can have at most {max} replicas");
 
-    public static ApiException StreamRequired() => Validation("Disabling Stream is not allowed for a Global Table replica.");
+    public static ApiException StreamRequired() => InvalidParameter("Disabling Stream is not allowed for a Global Table replica.");
 
     public static ApiException ReplicaBeingCreated(string region) =>
         TableErrors.InUse($"The resource which you are attempting to change is in use: the replica in {region} is being created");
@@ -31,21 +31,34 @@ internal static class ReplicationErrors
     public static ApiException SeveralReplicaActions() =>
         Validation("Update table operation with more than one create or delete replica actions not allowed");
 
-    public static ApiException LocalRegion() => Validation(
+    public static ApiException MixedReplicaActions() =>
+        Validation("Update table operation with more than one type of replica actions not allowed.");
+
+    public static ApiException LocalRegionAddedOrDeleted() => Validation(
+        "Cannot add or delete the local region through ReplicaUpdates. Use CreateTable, DeleteTable, or UpdateTable as required.");
+
+    public static ApiException LocalRegionUpdated() => Validation(
         "Cannot add, delete, or update the local region through ReplicaUpdates. Use CreateTable, DeleteTable, or UpdateTable as required.");
 
     public static ApiException ReplicaExistsAsTable(string table) =>
-        Validation($"Failed to create a the new replica of table with name: '{table}' because one or more replicas already existed as tables.");
+        Validation($"Failed to create a the new replica of table with name: ‘{table}’ because one or more replicas already existed as tables.");
 
-    public static ApiException NotAReplica() => Validation("Replica specified in the Replica Update or Replica Delete action of the request was not found.");
+    public static ApiException NotAReplica(string region) => Validation(
+        "Update global table operation failed because one or more replicas were not part of the global table. "
+        + $"Please retry the request without these replicas: [{region}].");
+
+    public static ApiException DeletionProtected(string table, string region) => Validation(
+        $"Cannot delete table {table} in region {region} because it has deletion protection enabled. Disable deletion protection first.");
 
     public static ApiException EmptyReplicaUpdate() => Validation("There are no actions specified in the Replica Update Action of the request.");
 
-    public static ApiException KeyWithoutEncryption() =>
-        InvalidParameter("KMSMasterKeyId can be specified for a replica only if the table is encrypted with a KMS key");
+    public static ApiException KeyRequiredForEachReplica() => InvalidParameter("KMSMasterKeyId must be specified for each replica.");
+
+    public static ApiException KindsOfKeyMixed() =>
+        InvalidParameter("All replica keys must either be Customer Managed CMK or AWS Managed CMK.");
 
     public static ApiException ConsistencyWithoutCreate() =>
-        InvalidParameter("MultiRegionConsistency can be specified only with a Create action in ReplicaUpdates");
+        Validation("Only Replica Create actions are supported when MultiRegionConsistency parameter is provided.");
 
     public static ApiException StrongConsistency() => RequestErrors.ParameterNotSupported("MultiRegionConsistency with the value STRONG");
 
@@ -54,7 +67,18 @@ internal static class ReplicationErrors
 
     public static ApiException NotGlobal(string table) => DynamoDb("ResourceNotFoundException", DoesNotExist(table));
 
-    public static ApiException NoSuchReplica(string region) => TableErrors.NotFound($"Replica: {region} not found");
+    public static ApiException NoScalingUpdate(string table, string? region = null) => Validation(CapacityErrors.SettingsFailed(
+        table, $" because at least one update parameter must be specified{(region is null ? "" : $" for region: ‘{region}’")}."));
+
+    public static ApiException ScalingRegionRepeated(string table, string region) =>
+        Validation(CapacityErrors.SettingsFailed(table, $" because the regions: ‘[{region}]’ were specified more than once."));
+
+    public static ApiException NoSuchReplica(string table, string region) => DynamoDb(
+        "ResourceNotFoundException", CapacityErrors.SettingsFailed(table, $" because a replica does not exist in regions: ‘[{region}]’."));
+
+    public static ApiException NoSuchIndex(string table, string index) => DynamoDb(
+        "ResourceNotFoundException",
+        CapacityErrors.SettingsFailed(table, $" because the global secondary indexes with names: ‘[{index}]’ do not exist."));
 
     // Version 2017.11.29.
 

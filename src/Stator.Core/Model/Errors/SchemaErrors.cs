@@ -5,11 +5,7 @@ namespace Stator.Model;
 /// <summary>Errors in the keys, indexes and settings that a request gives a table. Pinned by <c>testdata/tables</c>.</summary>
 internal static class SchemaErrors
 {
-    public static ApiException AttributeDefinedTwice(string name) => InvalidParameter($"Duplicate AttributeName in AttributeDefinitions: {name}");
-
-    public static ApiException AttributeRedefined(string name, AttributeType present, AttributeType asked) => InvalidParameter(
-        $"Attributes cannot be redefined. Please check that your attribute has the same type as previously defined. "
-        + $"Existing schema: Schema:[SchemaElement: key{{{name}:{present}}}] New schema: Schema:[SchemaElement: key{{{name}:{asked}}}]");
+    public static ApiException AttributeDefinedTwice(string name) => Validation($"Attribute Name is duplicated: {name}");
 
     public static ApiException FewerDefinitionsThanKeys() => Validation("Invalid KeySchema: Some index key attribute have no definition");
 
@@ -22,18 +18,23 @@ internal static class SchemaErrors
     public static ApiException DefinitionsUnused(IEnumerable<string> defined, IEnumerable<string> used) =>
         InvalidParameter($"Some AttributeDefinitions are not used. AttributeDefinitions: {Listed(defined)}, keys used: {Listed(used)}");
 
-    public static ApiException DefinitionsRequiredForIndex() => InvalidParameter("AttributeDefinitions is not specified for index creation");
+    public static ApiException DefinitionsRequiredForIndex(string index) =>
+        InvalidParameter($"AttributeDefinitions is not specified for index: {index}");
 
     public static ApiException KeyAttributeRepeated() => Validation("Both the Hash Key and the Range Key element in the KeySchema have the same name");
+
+    public static ApiException IndexKeyAttributeRepeated() =>
+        Validation("Invalid KeySchema: The KeySchema contains multiple key attributes with the same name");
 
     public static ApiException FirstKeyNotHash() => Validation("Invalid KeySchema: The first KeySchemaElement is not a HASH key type");
 
     public static ApiException SecondKeyNotRange() => Validation("Invalid KeySchema: The second KeySchemaElement is not a RANGE key type");
 
-    public static ApiException HashKeyAfterRange() => Validation("Invalid KeySchema: All HASH key attributes must come before the RANGE key attributes");
+    public static ApiException HashKeyAfterRange() =>
+        Validation("Invalid KeySchema: All HASH key attributes must precede RANGE key attributes in the KeySchema");
 
-    public static ApiException TooManyKeyAttributes() =>
-        Validation($"Invalid KeySchema: A key can have at most {Limits.MaxIndexKeyAttributes} HASH and {Limits.MaxIndexKeyAttributes} RANGE attributes");
+    public static ApiException TooManyKeyAttributes(string keyType) =>
+        Validation($"Invalid KeySchema: The KeySchema exceeds the maximum allowed number of {keyType} key attributes");
 
     public static ApiException IndexListEmpty(string parameter) => InvalidParameter($"List of {parameter} is empty");
 
@@ -65,38 +66,7 @@ internal static class SchemaErrors
     public static ApiException NonKeyAttributesMisplaced(string type, bool given) =>
         InvalidParameter($"ProjectionType is {type}, but NonKeyAttributes is {(given ? "" : "not ")}specified");
 
-    public static ApiException NonKeyAttributeRepeated() => InvalidParameter("Duplicate element in NonKeyAttributes");
-
-    public static ApiException ThroughputRequired(string? index) => InvalidParameter(index is null
-        ? "ReadCapacityUnits and WriteCapacityUnits must both be specified when BillingMode is PROVISIONED"
-        : $"ProvisionedThroughput must be specified for index: {index}");
-
-    public static ApiException ThroughputRequiredForSwitch(string? index) =>
-        index is null ? InvalidParameter("ProvisionedThroughput must be specified when BillingMode is PROVISIONED") : ThroughputRequired(index);
-
-    public static ApiException ThroughputWithOnDemand(string? index) => InvalidParameter(index is null
-        ? "Neither ReadCapacityUnits nor WriteCapacityUnits can be specified when BillingMode is PAY_PER_REQUEST"
-        : $"ProvisionedThroughput should not be specified for index: {index} when BillingMode is PAY_PER_REQUEST");
-
-    public static ApiException ThroughputUnchanged(string? index, long read, long write)
-    {
-        string subject = index is null ? "the table" : $"the index {index}";
-        return Validation(
-            $"The provisioned throughput for {subject} will not change. The requested value equals the current value. "
-            + $"Current ReadCapacityUnits provisioned for {subject}: {read}. Requested ReadCapacityUnits: {read}. "
-            + $"Current WriteCapacityUnits provisioned for {subject}: {write}. Requested WriteCapacityUnits: {write}. "
-            + "Refer to the Amazon DynamoDB Developer Guide for current limits and how to request higher limits.");
-    }
-
-    public static ApiException UnitsOutOfBounds(string member, long units) => Validation($"Given value {units} for {member} is out of bounds");
-
-    public static ApiException UnitsMissing(string parameter, string read, string write) =>
-        InvalidParameter($"{parameter} must have at least one of {read} or {write} specified");
-
-    public static ApiException OnDemandCapTooLow(string member) => InvalidParameter($"Requested {member} for OnDemandThroughput is outside of valid range");
-
-    public static ApiException OnDemandCapWithProvisioned(string member) =>
-        InvalidParameter($"{member} for OnDemandThroughput cannot be specified when the table BillingMode is PROVISIONED");
+    public static ApiException NonKeyAttributeRepeated(string name) => InvalidParameter($"Duplicate element in NonKeyAttributes: {name}");
 
     public static ApiException EncryptionDetailWhileDisabled(string member) => InvalidParameter($"{member} can not be specified if Enabled is false");
 
@@ -106,15 +76,37 @@ internal static class SchemaErrors
 
     public static ApiException AlreadyEncryptedByDefault() => InvalidParameter("Table is already encrypted by default");
 
+    public static ApiException AlreadyEncryptedWithKey() => InvalidParameter(
+        "Table is already encrypted with given KMSMasterKeyId. Use KMSMasterKeyId parameter if you want to change Master Key");
+
     public static ApiException NothingToUpdate() => Validation(
-        "At least one of ProvisionedThroughput, BillingMode, UpdateStreamEnabled, "
-        + "GlobalSecondaryIndexUpdates or SSESpecification or ReplicaUpdates is required");
+        "At least one of ProvisionedThroughput, BillingMode, UpdateStreamEnabled, GlobalSecondaryIndexUpdates, SSESpecification, "
+        + "ReplicaUpdates, MultiAccountReplicaReady, ReplicaTransitRoleArn, MultiRegionConsistency, DeletionProtectionEnabled, "
+        + "OnDemandThroughput, WarmThroughput or TableClass is required");
 
-    public static ApiException IndexUpdateNeedsOneAction() => InvalidParameter(
+    public static ApiException NotTheOnlyChange(string change) => InvalidParameter($"{change} must be the only operation in the request");
+
+    public static ApiException CapsBesideAnotherChange() =>
+        InvalidParameter("OnDemandThroughput can only be combined with BillingMode in an UpdateTable request");
+
+    public static ApiException NewIndexBesideWarmThroughput() =>
+        InvalidParameter("Create global secondary index cannot be specified when updating WarmThroughput");
+
+    public static ApiException StreamBesideThroughput() => Validation("You cannot modify stream status while updating table IOPS");
+
+    public static ApiException IndexBesideThroughput() => Validation("You cannot create or delete index while updating table IOPS");
+
+    public static ApiException IndexBesideStream() => Validation("You cannot create or delete index while changing stream status");
+
+    public static ApiException IndexUpdateHasSeveralActions() =>
+        InvalidParameter("Only one global secondary index action is allowed per GlobalSecondaryIndexUpdate object");
+
+    /// <param name="verb">"update" or "delete".</param>
+    public static ApiException IndexNotGlobal(string verb, string index) =>
+        Validation($"Cannot {verb} an index that is not a GlobalSecondaryIndex: {index}");
+
+    public static ApiException IndexUpdateHasNoAction() => InvalidParameter(
         "One of GlobalSecondaryIndexUpdate.Update, GlobalSecondaryIndexUpdate.Create, GlobalSecondaryIndexUpdate.Delete must not be null");
-
-    public static ApiException IndexUpdateEmpty(string index) =>
-        InvalidParameter($"One of ProvisionedThroughput, OnDemandThroughput or WarmThroughput must be specified for index: {index}");
 
     public static ApiException IndexUpdatedTwice(string index) =>
         InvalidParameter($"Only one global secondary index update per index is allowed simultaneously. Index: {index}");

@@ -5,11 +5,13 @@ namespace Stator.Model;
 /// <summary>Errors in setting up and reading streams. Pinned by <c>testdata/streams</c>.</summary>
 internal static class StreamErrors
 {
-    public static ApiException ViewTypeMissing() => InvalidParameter("StreamViewType must be specified when StreamEnabled is true");
+    public static ApiException ViewTypeMissing(bool isNewTable) => InvalidParameter(isNewTable
+        ? "Table is being created with a stream enabled, UpdateViewType is required"
+        : "If stream is being enabled then UpdateViewType is required");
 
     public static ApiException ViewTypeWhileDisabled(bool isNewTable) => InvalidParameter(isNewTable
         ? "Table is being created with a stream disabled, UpdateViewType should not be specified"
-        : "Streams are being disabled, UpdateViewType must not be specified");
+        : "If stream is being disabled, then UpdateViewType must not be specified");
 
     public static ApiException AlreadyEnabled(string table) => Validation($"Table already has an enabled stream: TableName: {table}");
 

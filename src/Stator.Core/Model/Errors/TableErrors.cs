@@ -9,10 +9,11 @@ internal static class TableErrors
 
     public static ApiException BadTableArn(string arn) => Validation($"Invalid TableArn: {arn}");
 
-    public static ApiException ArnOfAnotherRegion(string arnRegion, string region) =>
-        Validation($"Invalid TableArn: the ARN is of region {arnRegion}, but the request was sent to {region}");
+    public static ApiException ArnOfAnotherRegion(string arn) => Validation($"1 validation error detected: Invalid AWS region in '{arn}'");
 
-    public static ApiException AccessDenied(string arn) => RequestErrors.AccessDenied($"Access is denied to the resource: {arn}");
+    public static ApiException NotAnArn(string member) => InvalidParameter($"{member} is not a valid ARN");
+
+    public static ApiException OfAnotherAccount() => RequestErrors.AccessDenied("Access is denied");
 
     /// <summary>The item operations do not say which resource.</summary>
     public static ApiException NotFound(string? detail = null) =>
@@ -39,7 +40,4 @@ internal static class TableErrors
     public static ApiException TooManyDecreases(int count, DateTimeOffset last) => LimitExceeded(
         "Provisioned throughput decreases are limited within a given UTC day. After the first 4 decreases, each subsequent decrease in the "
         + $"same UTC day can be performed at most once every 3600 seconds. Number of decreases today: {count}. Last decrease at {last:R}");
-
-    public static ApiException WarmThroughputLowered(string member, long present) =>
-        InvalidParameter($"Requested {member} for WarmThroughput is lower than the current value of {present}, decreasing WarmThroughput is not supported");
 }

@@ -19,21 +19,41 @@ internal static class TransferErrors
     public static ApiException UnsafePrefix(string member) =>
         InvalidParameter($"{member} must be a path within the bucket's folder, without '.', '..', backslashes or control characters");
 
-    public static ApiException BucketOfAnotherAccount(string account) =>
-        InvalidParameter($"S3BucketOwner must be {account}, the only account that Stator has");
+    public static ApiException KeyWithoutKms() => Validation("Invalid Request: KMS Key Id is not supported for this encryption type");
+
+    public static ApiException NotTheTablesArn() => Validation("Invalid Request: Table ARN is invalid.");
+
+    public static ApiException IncrementWithoutType() => Validation(
+        "Invalid Request: Export Type expected to be Incremental Export when incremental export specification is provided");
 
     public static ApiException IncrementInFullExport() =>
-        Validation("Invalid Request: IncrementalExportSpecification is allowed only when ExportType is INCREMENTAL_EXPORT");
+        Validation("Invalid Request: When Export Type is Full Export , Incremental Export Specification should not be provided");
 
-    public static ApiException IncrementNeedsItsOwnTimes() =>
-        Validation("Invalid Request: An INCREMENTAL_EXPORT needs an IncrementalExportSpecification with an ExportFromTime, and takes no ExportTime");
+    public static ApiException IncrementMissing() =>
+        Validation("Invalid Request: Incremental Export Specification expected when export type is set as Incremental Export");
 
-    public static ApiException BadExportTime(string member, DateTimeOffset earliest, DateTimeOffset latest) =>
-        InvalidExportTime(BackupErrors.OutsideWindow(member, earliest, latest));
+    public static ApiException IncrementWithoutStart() =>
+        Validation("Invalid Request: ExportFromTime must be provided in IncrementalExportSpecification");
 
-    public static ApiException BadExportPeriod() => InvalidExportTime("ExportToTime must be at least 15 minutes and at most 24 hours after ExportFromTime");
+    public static ApiException IncrementWithExportTime() => Validation("Invalid Request: An INCREMENTAL_EXPORT takes no ExportTime");
 
-    public static ApiException CsvOptionsForAnotherFormat() => InvalidParameter("InputFormatOptions.Csv is allowed only when InputFormat is CSV");
+    public static ApiException BadExportTime() => InvalidExportTime("Export Time is invalid");
+
+    public static ApiException PeriodBeforeTable(DateTimeOffset from) =>
+        InvalidExportTime($"Incremental export period from time cannot be less than the table creation time : {IsoTime.Of(from)}");
+
+    public static ApiException PeriodInFuture(DateTimeOffset to) =>
+        InvalidExportTime($"Incremental export period to time cannot be greater than the current time : {IsoTime.Of(to)}");
+
+    public static ApiException PeriodBeforeRecovery(DateTimeOffset earliest) =>
+        InvalidExportTime($"Incremental export period from time cannot be less than the earliest restorable time : {IsoTime.Of(earliest)}");
+
+    /// <param name="comparison">Such as "less than 15 minutes".</param>
+    public static ApiException BadPeriodLength(string comparison) =>
+        InvalidExportTime($"Difference between export period from time and export period to time is {comparison}");
+
+    public static ApiException CsvOptionsForAnotherFormat(string format) =>
+        Validation($"Invalid Request: Unsupported InputFormatOptions for the given input format: {format}.");
 
     public static ApiException RepeatedColumn() => InvalidParameter("HeaderList has a name twice");
 
@@ -45,7 +65,7 @@ internal static class TransferErrors
 
     public static ApiException NotFound(string noun, string arn) => DynamoDb($"{noun}NotFoundException", $"{noun} not found: {arn}");
 
-    public static ApiException BadNextToken() => Validation("Invalid NextToken");
+    public static ApiException BadNextToken(string token) => Validation($"Invalid Request: Provided nextToken is invalid: {token}");
 
     public static TransferFailure NoSuchBucket(string bucket) =>
         new("S3NoSuchBucket", $"The specified bucket does not exist. Create the folder {bucket} under --s3-dir");
@@ -55,6 +75,9 @@ internal static class TransferErrors
     public static TransferFailure TooManyObjects(int limit) => new("S3TooManyObjects", $"The prefix has more than {limit} files and folders");
 
     public static TransferFailure AccessDenied(string cause) => new("S3AccessDenied", cause);
+
+    public static TransferFailure BucketOfAnotherAccount(string account) =>
+        AccessDenied($"Access Denied: the buckets belong to account {account}, which is not the S3BucketOwner");
 
     public static TransferFailure Link(string key) => AccessDenied($"The path {key} has a symbolic link, and Stator follows none in a bucket");
 

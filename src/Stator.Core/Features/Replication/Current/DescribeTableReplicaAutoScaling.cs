@@ -14,7 +14,8 @@ internal sealed class DescribeTableReplicaAutoScaling(Catalog catalog)
     /// <exception cref="ApiException">It is no global table of the current version.</exception>
     public static async ValueTask<List<TableDefinition>> ReplicasAsync(ApiCall call, string nameOrArn, CatalogChange change)
     {
-        TableDefinition table = await change.TableAsync(TableAddress.Of(call, nameOrArn));
+        TableAddress address = TableAddress.Of(call, nameOrArn);
+        TableDefinition table = await change.FindAsync(address) ?? throw ReplicationErrors.NotGlobal(address.Name);
         return await GlobalTable.OfAsync(table, change) is { IsLegacy: false, IsVisible: true } globalTable
             ? await globalTable.ReplicasAsync(change)
             : throw ReplicationErrors.NotGlobal(table.Name);

@@ -1,7 +1,6 @@
 using Stator.Engine.Tables;
 using Stator.Features.Capacity;
 using Stator.Features.Expiry;
-using Stator.Features.Schema;
 using Stator.Features.Streams;
 
 namespace Stator.Features.Replication.Current;
@@ -10,10 +9,6 @@ namespace Stator.Features.Replication.Current;
 /// <remarks>As on AWS, tags, deletion protection, point-in-time recovery and insights are not inherited.</remarks>
 internal sealed class ReplicaBuilder(TableStreams streams, ExpiryJob expiry, AutoScaler scaler)
 {
-    /// <summary>A KMS key belongs to one region, so an encrypted table's replica has its own region's default key.</summary>
-    public static string? KeyArnLike(TableDefinition source, string region) =>
-        source.KmsKeyArn is null ? null : new EncryptionRequest(EncryptionRequest.DefaultAlias).KeyArnIn(region, source.Account);
-
     /// <summary>Every replica has a stream. DynamoDB enables one on a table that has none.</summary>
     public async ValueTask<TableDefinition> WithStreamAsync(TableDefinition table, CatalogChange change) =>
         TableStreams.ViewTypeOf(table) is null ? await streams.EnableAsync(table, StreamViewType.NewAndOldImages, change) : table;
@@ -21,16 +16,18 @@ internal sealed class ReplicaBuilder(TableStreams streams, ExpiryJob expiry, Aut
     /// <summary>An empty table that is filling. It is for the caller to save.</summary>
     public async ValueTask<TableDefinition> BuildAsync(TableDefinition source, string region, ReplicaOverrides overrides, CatalogChange change)
     {
+        ReplicaKeys.RequireFitForNewReplica(source, region, overrides.KmsKeyId);
         IndexDefinition[] indexes = [.. source.Indexes.Select(index => index.Throughput is { } used ? index with { Throughput = Fresh(used) } : index)];
         TableShape shape = new(source.Key, indexes, source.BillingMode, Fresh(source.Throughput));
         TableDefinition replica = await change.NewTableAsync(new TableAddress(region, source.Name), shape) with
         {
             IsFilling = true,
             Class = source.Class,
-            KmsKeyArn = KeyArnLike(source, region),
+            KmsKeyArn = ReplicaKeys.DefaultLike(source, region),
         };
 
-        replica = await streams.EnableAsync(overrides.ApplyTo(replica, change.Now), TableStreams.ViewTypeOf(source)!.Value, change);
+        replica = overrides.FittedTo(source).ApplyTo(replica, change.Now);
+        replica = await streams.EnableAsync(replica, TableStreams.ViewTypeOf(source)!.Value, change);
         if (ExpirySetting.Stored.Of(source) is { } timeToLive) replica = expiry.Enable(replica, timeToLive.Attribute, change);
         return ScalingSetting.PoliciesOf(source).Aggregate(replica, (table, policy) => scaler.SetPolicy(table, policy.Target, policy, change));
     }

@@ -14,7 +14,9 @@ internal sealed record ReplicaOverrides(string? KmsKeyId, TableClass? Class, Lis
     /// <param name="Index">Null for the table itself.</param>
     internal sealed record Reads(string? Index, long? Provisioned, long? OnDemandCap);
 
-    public bool IsEmpty => KmsKeyId is null && Class is null && Capacity.TrueForAll(reads => reads is (null, null, null));
+    public bool IsEmpty => KmsKeyId is null && !HasMoreThanKey;
+
+    public bool HasMoreThanKey => Class is not null || Capacity.Exists(reads => reads is not (_, null, null));
 
     public static ReplicaOverrides Read(Member action) => new(
         action["KMSMasterKeyId"].Text(min: 1),
@@ -28,16 +30,27 @@ internal sealed record ReplicaOverrides(string? KmsKeyId, TableClass? Class, Lis
         if (replica.FillFailure is null) writer.WriteEnum("ReplicaStatus", TableView.Of(replica).Status);
         else writer.WriteString("ReplicaStatus", "CREATION_FAILED");
         writer.WriteText("ReplicaStatusDescription", replica.FillFailure);
-        writer.WriteString("ReplicaArn", replica.Arn);
+        WriteSettingsMode(writer);
         writer.WriteText("KMSMasterKeyId", replica.KmsKeyArn);
         CapacityDescription.WriteClass(writer, replica);
-        WriteReads(writer, replica.Throughput, described.Throughput);
+        WriteCapacity(writer, replica.Throughput, described.Throughput);
         if (!replica.GlobalIndexes.Any()) return;
         writer.WriteStructures("GlobalSecondaryIndexes", replica.GlobalIndexes, index =>
         {
             writer.WriteString("IndexName", index.Name);
-            WriteReads(writer, index.Throughput!, CapacityTarget.ThroughputOf(described, index.Name));
+            WriteCapacity(writer, index.Throughput!, CapacityTarget.ThroughputOf(described, index.Name));
         });
+    }
+
+    public static void WriteSettingsMode(Utf8JsonWriter writer) =>
+        writer.WriteString("GlobalTableSettingsReplicationMode", "ENABLED_WITH_OVERRIDES");
+
+    /// <summary>Without those for an unknown index or, on demand, for provisioned units. DynamoDB ignores them for a new replica.</summary>
+    public ReplicaOverrides FittedTo(TableDefinition source)
+    {
+        IEnumerable<Reads> known = Capacity.Where(reads => CapacityTarget.ThroughputOf(source, reads.Index) is not null);
+        bool isOnDemand = source.BillingMode == BillingMode.PayPerRequest;
+        return this with { Capacity = [.. known.Select(reads => isOnDemand ? reads with { Provisioned = null } : reads)] };
     }
 
     /// <exception cref="ApiException">They do not fit the replica.</exception>
@@ -46,7 +59,6 @@ internal sealed record ReplicaOverrides(string? KmsKeyId, TableClass? Class, Lis
         if (Class is not null) replica = replica with { Class = Class, ClassChangedAt = now };
         if (KmsKeyId is not null)
         {
-            if (replica.KmsKeyArn is null) throw ReplicationErrors.KeyWithoutEncryption();
             replica = replica with { KmsKeyArn = new EncryptionRequest(KmsKeyId).KeyArnIn(replica.Region, replica.Account) };
         }
         foreach ((string? index, long? provisioned, long? cap) in Capacity)
@@ -65,12 +77,13 @@ internal sealed record ReplicaOverrides(string? KmsKeyId, TableClass? Class, Lis
     private static Reads ReadReads(Member owner, string? index)
     {
         long? cap = owner["OnDemandThroughputOverride"]["MaxReadRequestUnits"].Long();
-        if (cap is < 1 and not Throughput.NoLimit) owner.Faults.Add(SchemaErrors.OnDemandCapTooLow("MaxReadRequestUnits"));
+        if (cap is < 1 and not Throughput.NoLimit) owner.Faults.Add(ThroughputErrors.CapOverrideOutOfRange("MaxReadRequestUnits"));
         return new Reads(index, owner["ProvisionedThroughputOverride"]["ReadCapacityUnits"].Long(min: 1), cap);
     }
 
-    private static void WriteReads(Utf8JsonWriter writer, Throughput own, Throughput? usual)
+    private static void WriteCapacity(Utf8JsonWriter writer, Throughput own, Throughput? usual)
     {
+        ThroughputDescriber.WriteWarm(writer, own.Warm, TableStatus.Active);
         if (own.Provisioned.Read != usual?.Provisioned.Read)
         {
             writer.WriteStructure("ProvisionedThroughputOverride", () => writer.WriteNumber("ReadCapacityUnits", own.Provisioned.Read));

@@ -29,12 +29,18 @@ internal sealed class ReplicaUpdates(GlobalTableRegistry registry, ReplicaBuilde
     public TableAmendment? ReadUpdate(Member body)
     {
         Consistency? consistency = body["MultiRegionConsistency"].Enum<Consistency>();
-        ReplicaAction[] actions = [.. body[nameof(ReplicaUpdates)].List(ReadActions, min: 1)?.SelectMany(update => update) ?? []];
-        if (consistency is not null && !actions.Any(action => action.Verb == Verb.Create)) body.Faults.Add(ReplicationErrors.ConsistencyWithoutCreate());
+        List<ReplicaAction> listed = [.. body[nameof(ReplicaUpdates)].List(ReadActions, min: 1)?.SelectMany(update => update) ?? []];
+
+        // DynamoDB takes two Creates for one region as one.
+        HashSet<string> created = [];
+        ReplicaAction[] actions = [.. listed.Where(action => action.Verb != Verb.Create || created.Add(action.Region))];
+        bool hasOtherUpdates = OtherUpdates.Any(name => body[name].IsPresent);
+        bool asksForChange = actions.Length > 0 || hasOtherUpdates;
+        if (consistency is not null && asksForChange && created.Count == 0) body.Faults.Add(ReplicationErrors.ConsistencyWithoutCreate());
         if (consistency == Consistency.Strong) body.Faults.Add(ReplicationErrors.StrongConsistency());
         if (actions.Length == 0) return null;
 
-        if (OtherUpdates.Any(name => body[name].IsPresent)) body.Faults.Add(ReplicationErrors.NotTheOnlyOperation());
+        if (hasOtherUpdates) body.Faults.Add(ReplicationErrors.NotTheOnlyOperation());
         if (actions.Count(action => action.Verb != Verb.Update) > 1) body.Faults.Add(ReplicationErrors.SeveralReplicaActions());
         body.RequireDistinctRegions(actions.Select(action => action.Region));
         return (table, change) => ApplyAsync(actions, table, change);
@@ -50,17 +56,26 @@ internal sealed class ReplicaUpdates(GlobalTableRegistry registry, ReplicaBuilde
             actions.Add(new ReplicaAction(verb, action.RequiredRegion(), ReplicaOverrides.Read(action)));
             if (verb == Verb.Update && actions[^1].Overrides.IsEmpty) update.Faults.Add(ReplicationErrors.EmptyReplicaUpdate());
         }
-        if (actions.Count == 0) update.Faults.Add(ReplicationErrors.NoReplicaAction());
+        if (actions.Count == 0) update.Faults.Add(ReplicationErrors.EmptyReplicaUpdate());
+        if (actions.Count > 1) update.Faults.Add(ReplicationErrors.MixedReplicaActions());
         return actions;
     }
 
-    private async ValueTask<TableDefinition> ApplyAsync(ReplicaAction[] actions, TableDefinition table, CatalogChange change)
+    private async ValueTask<TableDefinition> ApplyAsync(ReplicaAction[] actions, TableDefinition before, CatalogChange change)
     {
+        TableDefinition table = before;
         GlobalTable? globalTable = await GlobalTable.OfAsync(table, change);
         if (globalTable is { IsLegacy: true }) throw ReplicationErrors.OfLegacyVersion(table.Name);
         foreach ((Verb verb, string region, ReplicaOverrides overrides) in actions)
         {
-            if (region == table.Region) throw ReplicationErrors.LocalRegion();
+            if (region == table.Region)
+            {
+                // The local region is named only so that a change of keys can reach every replica.
+                if (verb != Verb.Update) throw ReplicationErrors.LocalRegionAddedOrDeleted();
+                if (overrides.HasMoreThanKey || globalTable is null) throw ReplicationErrors.LocalRegionUpdated();
+                table = overrides.ApplyTo(table, change.Now);
+                continue;
+            }
             TableDefinition? replica = await change.FindAsync(new TableAddress(region, table.Name));
             if (verb == Verb.Create)
             {
@@ -69,12 +84,17 @@ internal sealed class ReplicaUpdates(GlobalTableRegistry registry, ReplicaBuilde
                 continue;
             }
 
-            if (replica is null || globalTable?.Regions.Contains(region) != true) throw ReplicationErrors.NotAReplica();
+            if (replica is null || globalTable?.Regions.Contains(region) != true) throw ReplicationErrors.NotAReplica(region);
             bool removesFailed = verb == Verb.Delete && replica.FillFailure is not null;
             if (replica.IsFilling && !removesFailed) throw ReplicationErrors.ReplicaBeingCreated(region);
             if (verb == Verb.Update) await change.SaveAsync(overrides.ApplyTo(replica, change.Now), ChangeScope.ThisReplica);
-            else await DeleteAsync(replica, change);
+            else await change.RemoveAsync(replica);
         }
+
+        Dictionary<string, string> newKeys = actions
+            .Where(action => action is { Verb: Verb.Update, Overrides.KmsKeyId: not null })
+            .ToDictionary(action => action.Region, action => action.Overrides.KmsKeyId!);
+        if (newKeys.Count > 0) ReplicaKeys.RequireFitForUpdate(before, globalTable!.Regions, newKeys);
         return table;
     }
 
@@ -93,12 +113,6 @@ internal sealed class ReplicaUpdates(GlobalTableRegistry registry, ReplicaBuilde
         registry.Save(globalTable, change);
         fill.Start(change, globalTable, source.Region, replica);
         return source;
-    }
-
-    private static async ValueTask DeleteAsync(TableDefinition replica, CatalogChange change)
-    {
-        if (replica.IsDeletionProtected) throw TableErrors.DeletionProtected();
-        await change.RemoveAsync(replica);
     }
 
     private sealed record ReplicaAction(Verb Verb, string Region, ReplicaOverrides Overrides);

@@ -12,16 +12,18 @@ internal sealed class UpdateTableReplicaAutoScaling(Catalog catalog, AutoScaler 
 {
     private const string WriteScaling = "ProvisionedWriteCapacityAutoScalingUpdate";
 
-    internal sealed record Request(string TableName, CapacityEdits Edits, List<string> Regions);
+    internal sealed record Request(string TableName, CapacityEdits Edits, HashSet<string> Regions);
 
     protected override Request Read(Member body)
     {
         string name = body.RequiredTableName();
-        CapacityEdits edits = new();
+        CapacityEdits edits = new(name);
         edits.Read(null, null, body[WriteScaling]);
         body["GlobalSecondaryIndexUpdates"].List(index => edits.Read(null, index["IndexName"].Required().Name(), index[WriteScaling]), min: 1);
-        List<string> regions = body["ReplicaUpdates"].List(replica => ReadReplica(replica, edits), min: 1) ?? [];
-        if (edits.IsEmpty) body.Faults.Add(ReplicationErrors.NothingToUpdate());
+        HashSet<string> regions = [];
+        List<string>? named = body["ReplicaUpdates"].List(replica => ReadReplica(replica, name, regions, edits), min: 1);
+        if (named?.Find(region => !edits.ConcernsReadsIn(region)) is { } idle) body.Faults.Add(ReplicationErrors.NoScalingUpdate(name, idle));
+        if (edits.IsEmpty) body.Faults.Add(ReplicationErrors.NoScalingUpdate(name));
         return new Request(name, edits, regions);
     }
 
@@ -34,12 +36,12 @@ internal sealed class UpdateTableReplicaAutoScaling(Catalog catalog, AutoScaler 
             List<TableDefinition> replicas = await DescribeTableReplicaAutoScaling.ReplicasAsync(call, request.TableName, change);
             if (request.Regions.Except(replicas.Select(replica => replica.Region)).FirstOrDefault() is { } unknown)
             {
-                throw ReplicationErrors.NoSuchReplica(unknown);
+                throw ReplicationErrors.NoSuchReplica(replicas[0].Name, unknown);
             }
             List<TableDefinition> updated = [];
             foreach (TableDefinition replica in replicas)
             {
-                if (request.Edits.UnknownIndexOf(replica) is { } index) throw TableErrors.IndexNotFound(index, replica.Name);
+                if (request.Edits.UnknownIndexOf(replica) is { } index) throw ReplicationErrors.NoSuchIndex(replica.Name, index);
                 updated.Add(await change.SaveAsync(request.Edits.ApplyTo(replica, scaler, change), ChangeScope.ThisReplica));
             }
             return updated;
@@ -47,9 +49,10 @@ internal sealed class UpdateTableReplicaAutoScaling(Catalog catalog, AutoScaler 
         DescribeTableReplicaAutoScaling.WriteAnswer(call, saved);
     }
 
-    private static string ReadReplica(Member replica, CapacityEdits edits)
+    private static string ReadReplica(Member replica, string tableName, HashSet<string> regions, CapacityEdits edits)
     {
         string region = replica.RequiredRegion();
+        if (!regions.Add(region)) replica.Faults.Add(ReplicationErrors.ScalingRegionRepeated(tableName, region));
         edits.Read(region, null, replica["ReplicaProvisionedReadCapacityAutoScalingUpdate"]);
         replica["ReplicaGlobalSecondaryIndexUpdates"].List(
             index => edits.Read(region, index["IndexName"].Required().Name(), index["ProvisionedReadCapacityAutoScalingUpdate"]));

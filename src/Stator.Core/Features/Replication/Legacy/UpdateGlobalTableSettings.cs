@@ -18,7 +18,7 @@ internal sealed class UpdateGlobalTableSettings(Catalog catalog, AutoScaler scal
     {
         string name = LegacyGlobalTables.ReadName(body);
         BillingMode? mode = body["GlobalTableBillingMode"].Enum<BillingMode>();
-        CapacityEdits edits = new();
+        CapacityEdits edits = new(name);
         ReadFigure(body, "GlobalTableProvisionedWrite", edits, region: null, index: null);
         ReadIndexes(body["GlobalTableGlobalSecondaryIndexSettingsUpdate"], "ProvisionedWrite", edits, region: null);
         List<Replica> replicas = body["ReplicaSettingsUpdate"].List(replica => ReadReplica(replica, edits), 1, GlobalTableRegistry.MaxReplicas) ?? [];

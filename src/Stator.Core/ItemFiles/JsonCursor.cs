@@ -1,8 +1,7 @@
 using System.Text.Json;
-using Stator.ItemFiles;
 using Stator.Model;
 
-namespace Stator.Server.Inputs;
+namespace Stator.ItemFiles;
 
 /// <summary>
 /// Steps through the outer arrays and objects of JSON of any size, so that only one inner value is in memory at a time.
