@@ -9,6 +9,7 @@ from typing import Any, Callable
 
 from difference import Difference
 from endpoint import Answer
+from tables import ATTRIBUTES, working_tables
 
 CANCELLED = "TransactionCanceledException"
 CONDITION_FAILED = "ConditionalCheckFailedException"
@@ -68,6 +69,36 @@ def local_bills_more(found: Difference) -> bool:
     return found.aspect == "ConsumedCapacity" and units_of(found.local) > units_of(found.stator)
 
 
+def only_local_goes_on_after_last_key(found: Difference) -> bool:
+    ours, theirs = found.stator.body.get("PageEnds", []), found.local.body.get("PageEnds", [])
+    return found.aspect == "PageEnds" and len(ours) == 1 and len(theirs) == 2 and found.step.request.get("Limit") == 1
+
+
+def only_local_returns_empty_items(found: Difference) -> bool:
+    if found.step.operation != "TransactGetItems" or found.aspect != "Responses":
+        return False
+    without_empty = [{} if response == {"Item": {}} else response for response in found.local.body["Responses"]]
+    return found.stator.body["Responses"] == without_empty
+
+
+def only_local_refuses_removal(found: Difference) -> bool:
+    only_removes = sent(found, r'(?i)"UpdateExpression": "(?![^"]*\b(SET|ADD)\b)')
+    stator_objects = found.stator.error not in ("", CANCELLED) or "ValidationError" in found.stator.message
+    had_no_item = "Attributes" not in found.stator.body
+    return only_removes and had_no_item and not stator_objects and "invalid for update" in found.local.message
+
+
+def filters_on_unprojected(found: Difference) -> bool:
+    request = found.step.request
+    indexes = {index.name: index for table in working_tables("") for index in table.indexes}
+    index = indexes.get(request.get("IndexName", ""))
+    if index is None:
+        return False
+    names = request.get("ExpressionAttributeNames", {})
+    words = [names.get(word, word) for word in re.findall(r"#?\w+", request.get("FilterExpression", ""))]
+    return any(name in ATTRIBUTES and not index.projects(name) for name in [*words, *request.get("ScanFilter", {})])
+
+
 def stator_cancels_before_conditions(found: Difference) -> bool:
     codes = {reason["Code"] for reason in found.stator.body.get("CancellationReasons", [])}
     return found.aspect == "CancellationReasons" and codes - {"None"} == {"ValidationError"}
@@ -115,9 +146,20 @@ ACCEPTED: dict[str, Callable[[Difference], bool]] = {
         lambda found: only_stator_refuses(found, "ttributesToGet' failed"),
     "SIZE is a reserved word (Developer Guide).":
         lambda found: only_stator_refuses(found, "reserved keyword: size"),
-    "A global index cannot see attributes that it lacks (Developer Guide), but Local's scan filters on them.":
-        lambda found: found.step.operation == "Scan" and found.aspect in RESULTS and sent(found, "globalSome|inverted")
-        and sent(found, "Filter"),
+    "A filter sees only what its index projects (recorded from AWS), but Local's scan looks at the whole item.":
+        lambda found: found.step.operation == "Scan" and found.aspect in RESULTS and filters_on_unprojected(found),
+    "A page that ends on the one key that its query names has no LastEvaluatedKey (recorded from AWS).":
+        only_local_goes_on_after_last_key,
+    "That key cannot start a page either (recorded from AWS); Local answers with an empty one.":
+        lambda found: only_stator_refuses(found, "exclusive start key is invalid")
+        and found.local.body.get("ScannedCount") == 0,
+    "TransactGetItems leaves out an Item of which nothing is projected (recorded from AWS); Local gives an empty one.":
+        only_local_returns_empty_items,
+    "Removing a nested path from an item that does not exist succeeds (recorded from AWS).":
+        only_local_refuses_removal,
+    "An action of a transaction may have placeholders and no expression (recorded from AWS).":
+        lambda found: found.step.operation.startswith("Transact")
+        and only_local_refuses(found, "can only be specified when using expressions"),
 }
 
 

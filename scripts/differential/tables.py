@@ -7,6 +7,7 @@ from values import KEY_TYPES, SCALARS, Dice
 # Each attribute usually holds one type, so that most expressions are well typed. The last three are index keys.
 ATTRIBUTES = {"s": "S", "n": "N", "b": "B", "ss": "SS", "ns": "NS", "bs": "BS", "l": "L", "m": "M", "t": "BOOL",
               "v": "", "gh": "S", "gr": "N", "lr": "B"}
+INCLUDED = ("s", "m")
 
 
 @dataclass(frozen=True)
@@ -15,8 +16,13 @@ class Index:
     key: tuple[str, ...]
     projection: str
 
+    def projects(self, attribute: str) -> bool:
+        """For an attribute outside the table's key."""
+        is_included = self.projection == "INCLUDE" and attribute in INCLUDED
+        return self.projection == "ALL" or is_included or attribute in self.key
+
     def declaration(self) -> Json:
-        included = {"NonKeyAttributes": ["s", "m"]} if self.projection == "INCLUDE" else {}
+        included = {"NonKeyAttributes": list(INCLUDED)} if self.projection == "INCLUDE" else {}
         return {"IndexName": self.name, "KeySchema": key_schema(self.key),
                 "Projection": {"ProjectionType": self.projection, **included}}
 
