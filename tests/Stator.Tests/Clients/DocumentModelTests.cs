@@ -127,7 +127,7 @@ public sealed class DocumentModelTests
     }
 
     /// <summary>Orders 1 to 4, each cheaper than the last. The odd ones are open.</summary>
-    private static async Task<ITable> CreateOrdersAsync(IAmazonDynamoDB client)
+    private static async Task<ITable> CreateOrdersAsync(AmazonDynamoDBClient client)
     {
         await client.CreateTableAsync(OrdersTable.Definition, Cancellation);
         var orders = new TableBuilder(client, "Orders")
