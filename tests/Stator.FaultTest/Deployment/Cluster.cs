@@ -53,7 +53,10 @@ internal sealed class Cluster
     {
         Primary = Standby;
         await SetSynchronousStandbyAsync("");
-        if (!await Primary.QueryAsync<bool>("SELECT pg_promote()")) throw new TimeoutException($"{Primary} was not promoted.");
+
+        // A pg_promote() that waits holds a snapshot, which can stop the standby from replaying the rest of the log.
+        await Primary.ExecuteAsync("SELECT pg_promote(wait => false)");
+        await Poll.UntilAsync("the standby is promoted", () => Primary.QueryAsync<bool>("SELECT NOT pg_is_in_recovery()"));
         Report.Note($"{Primary} is promoted");
     }
 
