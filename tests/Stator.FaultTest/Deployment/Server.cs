@@ -3,6 +3,10 @@ namespace Stator.FaultTest.Deployment;
 /// <summary>One <c>stator serve</c>, which keeps its port when it restarts. Its log and its exit are watched.</summary>
 internal sealed class Server(Machine machine, int number, Route route, IReadOnlyList<Link> links, string executable, Report report)
 {
+    private const int MaxStarts = 3;
+
+    private static readonly TimeSpan RestartDelay = TimeSpan.FromSeconds(1);
+
     private ChildProcess? _process;
 
     public Uri Url { get; } = new($"http://{Addresses.Common}:{machine.NewPort()}");
@@ -17,22 +21,18 @@ internal sealed class Server(Machine machine, int number, Route route, IReadOnly
 
     public Link LinkTo(PostgresNode host) => links.Single(link => link.Host == host);
 
+    /// <summary>
+    /// A server that cannot reach the database at start exits, and is started again as a supervisor would. PgBouncer refuses its
+    /// first client after an outage of the database, however long ago that ended.
+    /// </summary>
     public async Task StartAsync(FakeClock? clock = null)
     {
-        string hosts = string.Join(',', links.Select(link => $"{DatabaseAddress}:{link.Port}"));
-        Dictionary<string, string> environment = clock?.Variables() ?? [];
-        environment["STATOR_POSTGRES"] = $"{DatabaseUrl(machine, hosts)}&application_name={this}";
-
-        TaskCompletionSource isListening = new(TaskCreationOptions.RunContinuationsAsynchronously);
-        string[] command = [executable, "serve", "--port", $"{Url.Port}"];
-        _process = machine.Start($"{this}", command, environment: environment, onLine: line =>
+        for (int start = 1; !await TryStartAsync(clock); start++)
         {
-            if (line.Contains("--endpoint-url", StringComparison.Ordinal)) isListening.TrySetResult();
-            if (line.Contains("Broken invariant: ", StringComparison.Ordinal)) report.Violation("log", $"{this} logged: {line}");
-            if (line.Contains(machine.Password, StringComparison.Ordinal)) report.Violation("log", $"{this} logged the password.");
-        });
-        await Task.WhenAny(isListening.Task, WatchAsync(_process), Task.Delay(Poll.Eventually));
-        if (!isListening.Task.IsCompleted) throw new InvalidOperationException($"{this} did not start. See {this}.log.");
+            if (start == MaxStarts) throw new InvalidOperationException($"{this} did not start. See {this}.log.");
+            Report.Note($"{this} could not reach the database at start, and is started again");
+            await Task.Delay(RestartDelay);
+        }
     }
 
     public Task KillAsync() => _process!.EndAsync();
@@ -42,6 +42,32 @@ internal sealed class Server(Machine machine, int number, Route route, IReadOnly
     public void Thaw() => _process!.Send(Signal.Continue);
 
     public override string ToString() => $"server-{number}-{route.Name}";
+
+    /// <summary>False if it exited because it could not reach the database.</summary>
+    private async Task<bool> TryStartAsync(FakeClock? clock)
+    {
+        string hosts = string.Join(',', links.Select(link => $"{DatabaseAddress}:{link.Port}"));
+        Dictionary<string, string> environment = clock?.Variables() ?? [];
+        environment["STATOR_POSTGRES"] = $"{DatabaseUrl(machine, hosts)}&application_name={this}";
+
+        TaskCompletionSource isListening = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        bool lacksDatabase = false;
+        string[] command = [executable, "serve", "--port", $"{Url.Port}"];
+        _process = machine.Start($"{this}", command, environment: environment, onLine: line =>
+        {
+            if (line.Contains("--endpoint-url", StringComparison.Ordinal)) isListening.TrySetResult();
+            if (line.StartsWith("stator: PostgreSQL at ", StringComparison.Ordinal)) lacksDatabase = true;
+            if (line.Contains("Broken invariant: ", StringComparison.Ordinal)) report.Violation("log", $"{this} logged: {line}");
+            if (line.Contains(machine.Password, StringComparison.Ordinal)) report.Violation("log", $"{this} logged the password.");
+        });
+        await Task.WhenAny(isListening.Task, _process.WaitAsync(), Task.Delay(Poll.Eventually));
+        if (isListening.Task.IsCompleted)
+        {
+            _ = WatchAsync(_process);
+            return true;
+        }
+        return lacksDatabase ? false : throw new InvalidOperationException($"{this} did not start. See {this}.log.");
+    }
 
     private async Task WatchAsync(ChildProcess process)
     {
