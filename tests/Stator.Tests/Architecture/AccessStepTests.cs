@@ -39,8 +39,14 @@ public sealed class AccessStepTests
         "Write UpdateItem Orders [a] pk,sk,x,y,z")]
     [InlineData(
         "Query", """{"TableName":"Orders","IndexName":"ByOwner","KeyConditionExpression":"g = :g","ExpressionAttributeValues":{":g":{"S":"me"}}}""",
-        "Read Query Orders/ByOwner [me] g")]
-    [InlineData("Scan", """{"TableName":"Orders","FilterExpression":"attribute_exists(x)"}""", "Read Scan Orders [any] x")]
+        "Read Query Orders/ByOwner [me] g *")]
+    [InlineData("Scan", """{"TableName":"Orders","FilterExpression":"attribute_exists(x)"}""", "Read Scan Orders [any] x *")]
+    [InlineData("Scan", """{"TableName":"Orders","Select":"COUNT"}""", "Read Scan Orders [any] ")]
+    [InlineData("GetItem", $$"""{"TableName":"Orders","Key":{{KeyA}}}""", "Read GetItem Orders [a] pk,sk *")]
+    [InlineData("DeleteItem", $$"""{"TableName":"Orders","Key":{{KeyA}},"ReturnValues":"ALL_OLD"}""", "Write DeleteItem Orders [a] pk,sk *")]
+    [InlineData(
+        "ExecuteStatement", """{"Statement":"DELETE FROM Orders WHERE pk = 'a' AND sk = '1'","ReturnValuesOnConditionCheckFailure":"ALL_OLD"}""",
+        "Write PartiQLDelete Orders [a] pk,sk *")]
     [InlineData(
         "TransactWriteItems",
         $$$"""
@@ -49,11 +55,14 @@ public sealed class AccessStepTests
         """,
         "Write DeleteItem Orders [a] pk,sk; Write ConditionCheckItem Orders [b] pk,sk,x")]
     [InlineData("ExecuteStatement", """{"Statement":"SELECT x FROM Orders WHERE pk IN ['a', 'b']"}""", "Read PartiQLSelect Orders [a,b] pk,x")]
-    [InlineData("ExecuteStatement", """{"Statement":"SELECT * FROM Orders WHERE pk = 'a' OR x = 1"}""", "Read PartiQLSelect Orders [any] pk,x")]
+    [InlineData("ExecuteStatement", """{"Statement":"SELECT * FROM Orders WHERE pk = 'a' OR x = 1"}""", "Read PartiQLSelect Orders [any] pk,x *")]
     [InlineData("ExecuteStatement", """{"Statement":"UPDATE Orders SET x = 1 WHERE pk = 'a' AND sk = '1'"}""", "Write PartiQLUpdate Orders [a] pk,sk,x")]
     [InlineData(
         "RestoreTableToPointInTime", """{"SourceTableName":"Orders","TargetTableName":"Copy","UseLatestRestorableTime":true}""",
         "Write RestoreTableToPointInTime Orders; Write RestoreTableToPointInTime Copy")]
+    [InlineData(
+        "UpdateTable", """{"TableName":"Orders","ReplicaUpdates":[{"Delete":{"RegionName":"eu-west-1"}}]}""",
+        "Write UpdateTable Orders; Write DeleteTableReplica Orders in eu-west-1")]
     public async Task A_rule_is_told_the_action_resource_keys_and_attributes(string operation, string request, string expected)
     {
         var rule = new Rule(_ => null);
@@ -109,10 +118,12 @@ public sealed class AccessStepTests
     private static string Describe(RequestedAccess access, Table table)
     {
         string text = $"{access.Kind} {access.Action} {access.Resource}{(access.Index is null ? "" : $"/{access.Index}")}".TrimEnd();
+        if (access.Region is not null) text += $" in {access.Region}";
         if (access.Items is not { } items) return text;
         var layout = access.Index is null ? table.Layout : table.ReadableIndex(access.Index).Layout;
         var partitions = items.KeysIn(layout)?.Select(key => (string)JsonNode.Parse($"{key}")![layout.Attributes[0].Name]!["S"]!);
-        return $"{text} [{string.Join(',', (partitions ?? ["any"]).Order())}] {string.Join(',', items.Attributes.Distinct().Order())}";
+        string attributes = string.Join(',', items.Attributes.Distinct().Order());
+        return $"{text} [{string.Join(',', (partitions ?? ["any"]).Order())}] {attributes}{(items.ReturnsWholeItems ? " *" : "")}";
     }
 
     private sealed class Rule(Func<RequestedAccess, ApiException?> verdict) : IAccessRule
@@ -127,16 +138,18 @@ public sealed class AccessStepTests
     }
 
     /// <summary>Compares what each request does with what it declared.</summary>
-    private sealed class Audit : IAccessRule, IAccessObserver
+    private sealed class Audit : IAccessRule, IAccessObserver, ITableHook
     {
         /// <summary>Set for the length of a request, and so not for background work.</summary>
         private readonly AsyncLocal<List<RequestedAccess>?> _declared = new();
+        private readonly AsyncLocal<string?> _region = new();
 
         public List<string> Faults { get; } = [];
 
         public ApiException? CheckOperation(Caller caller, string operation, OperationKind kind)
         {
             _declared.Value = [];
+            _region.Value = caller.Region;
             return null;
         }
 
@@ -155,10 +168,40 @@ public sealed class AccessStepTests
             return Task.CompletedTask;
         }
 
+        public ValueTask<TableDefinition> OnCreatingAsync(TableDefinition table, CatalogChange change)
+        {
+            RequireDeclared("created", table, IsInRegionOf);
+            return new(table);
+        }
+
+        /// <remarks>The other replicas follow a change by themselves, and so the region is not compared.</remarks>
+        public ValueTask<TableDefinition> OnUpdatingAsync(TableUpdate update, CatalogChange change)
+        {
+            RequireDeclared("changed", update.After, (_, _) => true);
+            return new(update.After);
+        }
+
+        public ValueTask OnRemovingAsync(TableDefinition table, CatalogChange change)
+        {
+            RequireDeclared("removed", table, IsInRegionOf);
+            return default;
+        }
+
         public void OnServed(in TableAccess access, ConsumedCapacity used)
         {
             var served = access;
             if (!_declared.Value!.Exists(declared => Covers(declared, served))) Faults.Add($"{served.Kind} of {served.Key} was not declared.");
+        }
+
+        private bool IsInRegionOf(RequestedAccess access, TableDefinition table) => (access.Region ?? _region.Value) == table.Region;
+
+        private void RequireDeclared(string verb, TableDefinition table, Func<RequestedAccess, TableDefinition, bool> isPlaced)
+        {
+            bool Names(RequestedAccess access) =>
+                access.Resource == table.Name || $"{access.Resource}/".Contains($":table/{table.Name}/", StringComparison.Ordinal);
+            if (_declared.Value is not { } declared) return;
+            if (declared.Exists(access => access.Kind == AccessKind.Write && Names(access) && isPlaced(access, table))) return;
+            Faults.Add($"{declared.FirstOrDefault()?.Action} {verb} {table.Arn}, and did not declare it.");
         }
 
         /// <remarks>The repeat of a transaction reads what the transaction declared it would write.</remarks>

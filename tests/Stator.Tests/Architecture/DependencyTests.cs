@@ -34,12 +34,17 @@ public sealed partial class DependencyTests
     [InlineData("using Stator.Storage;", "Model/A.cs uses Storage")]
     [InlineData("class A { Storage.Space space; }", "Model/A.cs uses Storage")]
     [InlineData("class A { Database database; }", "Model/A.cs uses the root")]
+    [InlineData("class A { Stator.Database database; }", "Model/A.cs uses the root")]
+    [InlineData("class A { Storage.Keys.Range range; }", "Model/A.cs uses Storage")]
+    [InlineData("class A { global::Stator.Storage.Keys.Range range; }", "Model/A.cs uses Storage")]
+    [InlineData("global using Stator.Storage;", "Model/A.cs uses Storage")]
     public void Each_way_of_reaching_up_is_found(string code, string finding)
     {
         Dictionary<string, string> sources = new()
         {
             ["Model/A.cs"] = code,
             ["Storage/Space.cs"] = "internal enum Space;",
+            ["Storage/Keys/Range.cs"] = "internal struct Range;",
             ["Database.cs"] = "internal sealed class Database;",
         };
 
@@ -96,8 +101,9 @@ public sealed partial class DependencyTests
     private static List<Use> UsesIn(Dictionary<string, string> sources, string rootNamespace)
     {
         var parts = sources.Keys.ToDictionary(file => file, file => PartOf(file.Split('/')[..^1]));
-        var typesByPart = sources.SelectMany(source => Declaration().Matches(source.Value), (source, match) => (parts[source.Key], match.Groups[1].Value))
-            .ToLookup(type => type.Item1, type => type.Value);
+        var typesByPart = sources
+            .SelectMany(source => Declaration().Matches(source.Value), (source, match) => new DeclaredType(source.Key, match.Groups[1].Value))
+            .ToLookup(type => parts[type.File]);
 
         List<Use> uses = [];
         foreach (var (file, source) in sources)
@@ -108,27 +114,30 @@ public sealed partial class DependencyTests
                 .Where(name => name.StartsWith($"{rootNamespace}.", StringComparison.Ordinal))
                 .Select(name => PartOf(name[(rootNamespace.Length + 1)..].Split('.')))
                 .ToHashSet();
-            var names = Name().Matches(code).Select(match => $"{match.Value}.").ToHashSet();
+            var names = Name().Matches(code).SelectMany(match => PrefixesOf(match.Value)).ToHashSet();
             foreach (string to in parts.Values.Distinct().Where(to => to != from))
             {
                 // The types of an enclosing namespace need no import, and nor does a name that has its namespace before it.
                 bool encloses = to == "" || from.StartsWith($"{to}.", StringComparison.Ordinal);
-                bool IsNamed(string type) => names.Any(name =>
-                    (encloses && name.StartsWith($"{type}.", StringComparison.Ordinal)) || (to != "" && IsQualified(name, $"{to.Split('.')[^1]}.{type}.")));
+                bool IsNamed(DeclaredType type) =>
+                    (encloses && names.Contains(type.Name)) || type.QualifiedNames(rootNamespace).Any(names.Contains);
                 if (imported.Contains(to) || typesByPart[to].Any(IsNamed)) uses.Add(new Use(file, from, to));
             }
         }
         return uses;
     }
 
-    private static bool IsQualified(string name, string folderAndType) =>
-        name.StartsWith(folderAndType, StringComparison.Ordinal)
-        || (name.Split('.')[0] is "Stator" or "Engine" or "Features" && name.Contains($".{folderAndType}", StringComparison.Ordinal));
+    /// <summary>For <c>A.B.C</c>: <c>A</c>, <c>A.B</c> and <c>A.B.C</c>.</summary>
+    private static IEnumerable<string> PrefixesOf(string name)
+    {
+        string[] words = name.Split('.');
+        return Enumerable.Range(1, words.Length).Select(count => string.Join('.', words[..count]));
+    }
 
     [GeneratedRegex(@"^internal (?:\w+ )*?(?:class|record struct|record|struct|interface|enum) (\w+)", RegexOptions.Multiline)]
     private static partial Regex Declaration();
 
-    [GeneratedRegex(@"^using (?:static |\w+ = )?([\w.]+);", RegexOptions.Multiline)]
+    [GeneratedRegex(@"^(?:global )?using (?:static |\w+ = )?([\w.]+);", RegexOptions.Multiline)]
     private static partial Regex Import();
 
     /// <summary>Comments, plain strings, and the declarations of enum members.</summary>
@@ -137,6 +146,16 @@ public sealed partial class DependencyTests
 
     [GeneratedRegex(@"(?<![\w.])[A-Z]\w*(\.[A-Z]\w*)*")]
     private static partial Regex Name();
+
+    private sealed record DeclaredType(string File, string Name)
+    {
+        /// <summary>Its name after each tail of its namespace.</summary>
+        public IEnumerable<string> QualifiedNames(string rootNamespace)
+        {
+            string[] words = [.. rootNamespace.Split('.'), .. File.Split('/')[..^1], Name];
+            return Enumerable.Range(0, words.Length - 1).Select(first => string.Join('.', words[first..]));
+        }
+    }
 
     private sealed record Use(string File, string From, string To)
     {

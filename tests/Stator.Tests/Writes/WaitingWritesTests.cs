@@ -1,4 +1,3 @@
-using Stator.Server.Http;
 using Stator.Storage;
 
 namespace Stator.Tests.Writes;

@@ -38,6 +38,9 @@ internal sealed class RequestedAccess(string action, AccessKind kind, string? re
 
     public string? Resource => resource;
 
+    /// <summary>Set if the access is to the table of that name in another region than the request's.</summary>
+    public string? Region { get; init; }
+
     /// <summary>The index of the table that the request names, if any.</summary>
     public string? Index { get; init; }
 
@@ -53,6 +56,9 @@ internal interface IItemSelection
 {
     /// <summary>The top-level attributes in the request's keys, items and expressions. Some may be repeated.</summary>
     IEnumerable<string> Attributes { get; }
+
+    /// <summary>Whether the response may also hold attributes that the request does not name.</summary>
+    bool ReturnsWholeItems { get; }
 
     /// <summary>
     /// For each item or partition that the request can reach, attributes that include its partition key. Null if it can

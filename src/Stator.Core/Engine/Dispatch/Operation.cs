@@ -44,6 +44,7 @@ internal abstract class Operation<TRequest>(string name, OperationKind kind) : O
     protected abstract TRequest Read(Member body);
 
     /// <summary>All that <see cref="HandleAsync"/> will touch for a valid request.</summary>
+    /// <remarks>A change that a global table passes on to its replicas is an access to that table alone, as a replicated write is.</remarks>
     protected abstract IReadOnlyList<RequestedAccess> AccessesOf(TRequest request);
 
     protected abstract ValueTask HandleAsync(TRequest request, ApiCall call);

@@ -39,7 +39,7 @@ internal interface IPeriodicTask
     ValueTask<TimeSpan> RunAsync();
 
     /// <summary>Its label in the metrics.</summary>
-    string Kind => "periodic";
+    string Kind { get; }
 
     /// <summary>True for work on this server's own state, which the holder of the lease cannot do for it.</summary>
     bool RunsOnEveryServer => false;

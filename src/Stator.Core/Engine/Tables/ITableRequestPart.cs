@@ -5,6 +5,13 @@ namespace Stator.Engine.Tables;
 /// <summary>Changes a definition as a request asked. It may add to the change's commit, and may be run again after a conflict.</summary>
 internal delegate ValueTask<TableDefinition> TableAmendment(TableDefinition table, CatalogChange change);
 
+/// <summary>A feature's part of an UpdateTable request.</summary>
+internal sealed record RequestedAmendment(TableAmendment ApplyAsync)
+{
+    /// <summary>What it does to the tables of the same name in other regions, each action as IAM names it.</summary>
+    public IReadOnlyList<(string Action, string Region)> InOtherRegions { get; init; } = [];
+}
+
 /// <summary>A feature's own members of CreateTable and UpdateTable, which those operations do not know.</summary>
 internal interface ITableRequestPart
 {
@@ -12,5 +19,5 @@ internal interface ITableRequestPart
     TableAmendment? ReadCreate(Member body) => null;
 
     /// <summary>Null if the request has none of the members.</summary>
-    TableAmendment? ReadUpdate(Member body) => null;
+    RequestedAmendment? ReadUpdate(Member body) => null;
 }

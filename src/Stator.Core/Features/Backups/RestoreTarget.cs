@@ -43,10 +43,13 @@ internal sealed record RestoreTarget(
         [
             .. KeptIndexes(LocalIndexes, [.. source.IndexesOf(IndexKind.Local)], mode),
             .. KeptIndexes(GlobalIndexes, [.. source.GlobalIndexes], mode),
+            .. KeptIndexes(overrides: null, [.. source.Indexes.Where(HasNoOverride)], mode),
         ];
         IndexRequest.ValidateTogether(indexes);
         return new TableShape(source.Key, indexes, mode, throughput);
     }
+
+    private static bool HasNoOverride(IndexDefinition index) => index.Kind != IndexKind.Local && index.Kind != IndexKind.Global;
 
     /// <summary>Each override takes one of the source's indexes that has its key and projection, and may give it a new name.</summary>
     private IEnumerable<IndexDefinition> KeptIndexes(List<IndexRequest>? overrides, List<IndexDefinition> untaken, BillingMode mode)

@@ -22,6 +22,8 @@ internal sealed class PolicySweeper(IStore store, Catalog catalog) : IPeriodicTa
 
     private KeyRange _rest = All;
 
+    public string Kind => "policy-sweep";
+
     public async ValueTask<TimeSpan> RunAsync()
     {
         if (await store.ReadBatchAsync(_rest, PoliciesPerRun) is not [.., StoreEntry last] policies)

@@ -1,7 +1,6 @@
 using System.Text.Json.Serialization;
 using Stator.Engine.Jobs;
 using Stator.Engine.Tables;
-using Stator.Model;
 using Stator.Storage;
 
 namespace Stator.Features.Encryption;

@@ -26,6 +26,8 @@ internal sealed class UnsealedDataSearch(
 
     public void Request() => Interlocked.Increment(ref _requests);
 
+    public string Kind => "unsealed-search";
+
     public async ValueTask<TimeSpan> RunAsync()
     {
         long requests = Volatile.Read(ref _requests);

@@ -17,6 +17,10 @@ internal sealed record ActionRequest(ActionKind Kind, string TableName, Item Ite
         None,
     }
 
+    public ReturnValues Returns { get; init; } = ReturnValues.None;
+
+    public bool ReturnsWholeItems => ReturnsOldOnFailure || Returns is ReturnValues.AllOld or ReturnValues.AllNew;
+
     public IEnumerable<string> Attributes => ItemOrKey.Names.Concat(Clauses.Attributes);
 
     public static ActionRequest Read(Member action, ActionKind kind, string tableName, ClauseReader clauseReader)

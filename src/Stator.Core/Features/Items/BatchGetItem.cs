@@ -25,6 +25,8 @@ internal sealed class BatchGetItem(Catalog catalog, ItemReader reader, AccessGat
     {
         public IEnumerable<string> Attributes => Keys.SelectMany(key => key.Names).Concat(Clauses.Attributes);
 
+        public bool ReturnsWholeItems => Clauses.Projection is null;
+
         public IEnumerable<Item>? KeysIn(KeyLayout layout) => Keys;
     }
 

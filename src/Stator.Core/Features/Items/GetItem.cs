@@ -15,6 +15,8 @@ internal sealed class GetItem(Catalog catalog, ItemReader reader, AccessGate gat
     {
         public IEnumerable<string> Attributes => Key.Names.Concat(Clauses.Attributes);
 
+        public bool ReturnsWholeItems => Clauses.Projection is null;
+
         public IEnumerable<Item>? KeysIn(KeyLayout layout) => [Key];
     }
 

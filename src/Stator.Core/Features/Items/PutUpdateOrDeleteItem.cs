@@ -12,7 +12,7 @@ namespace Stator.Features.Items;
 internal sealed class PutUpdateOrDeleteItem(ActionKind kind, Catalog catalog, ActionRunner actions, CollectionMetrics metrics)
     : Operation<PutUpdateOrDeleteItem.Request>($"{kind}Item", OperationKind.Write)
 {
-    internal sealed record Request(ActionRequest Action, ReturnValues Returns, CapacityDetail Capacity, bool ReturnsMetrics);
+    internal sealed record Request(ActionRequest Action, CapacityDetail Capacity, bool ReturnsMetrics);
 
     public override ValidationRule Validation { get; } = WriteValidation.RuleFor(kind);
 
@@ -25,8 +25,8 @@ internal sealed class PutUpdateOrDeleteItem(ActionKind kind, Catalog catalog, Ac
             body.Faults.Add(ItemErrors.ReturnValuesNotAllowed());
         }
         ClauseReader clauses = kind == ActionKind.Update ? ClauseReader.Update : ClauseReader.PutOrDelete;
-        ActionRequest action = ActionRequest.Read(body, kind, tableName, clauses);
-        return new Request(action, returns, ConsumedCapacity.ReadDetail(body), CollectionMetrics.ReadWanted(body));
+        ActionRequest action = ActionRequest.Read(body, kind, tableName, clauses) with { Returns = returns };
+        return new Request(action, ConsumedCapacity.ReadDetail(body), CollectionMetrics.ReadWanted(body));
     }
 
     protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) =>
@@ -41,7 +41,7 @@ internal sealed class PutUpdateOrDeleteItem(ActionKind kind, Catalog catalog, Ac
             return;
         }
 
-        call.Response.WriteItem("Attributes", action.Returned(request.Returns));
+        call.Response.WriteItem("Attributes", action.Returned(request.Action.Returns));
         action.Capacity.WriteTo(call.Response, request.Action.TableName, request.Capacity);
         if (request.ReturnsMetrics) await metrics.WriteAsync(call.Response, action);
     }

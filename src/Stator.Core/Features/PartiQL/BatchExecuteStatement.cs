@@ -108,7 +108,7 @@ internal sealed class BatchExecuteStatement(Catalog catalog, ItemStatements stat
     {
         if (entry.Statement is WriteStatement write)
         {
-            ItemAction action = write.On(table, entry.Asked.ReturnsOldOnFailure);
+            ItemAction action = write.On(table);
             return new BoundStatement(action.Write.Key, () => statements.WriteAsync(write, action));
         }
         SelectStatement select = (SelectStatement)entry.Statement!;

@@ -40,7 +40,7 @@ internal sealed class ExecuteStatement(Catalog catalog, ItemStatements statement
 
         ConsumedCapacity cost = statement switch
         {
-            WriteStatement write => Answer(call, await statements.WriteAsync(write, write.On(table, request.Statement.ReturnsOldOnFailure))),
+            WriteStatement write => Answer(call, await statements.WriteAsync(write, write.On(table))),
             SelectStatement select when select.ItemKeyIn(table) is { } key =>
                 Answer(call, await statements.ReadAsync(select, table, key, request.Statement.IsConsistent)),
             _ => await AnswerPageAsync(call, request, (SelectStatement)statement, start),

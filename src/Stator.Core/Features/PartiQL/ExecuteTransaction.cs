@@ -95,7 +95,7 @@ internal sealed class ExecuteTransaction(Catalog catalog, TransactionReader read
 
     private async ValueTask WriteAsync(Request request, List<WriteStatement> writes, List<Table> tables, ApiCall call)
     {
-        ItemAction[] actions = TransactionSteps.BindEach(writes.Count, i => writes[i].On(tables[i], request.Statements[i].ReturnsOldOnFailure));
+        ItemAction[] actions = TransactionSteps.BindEach(writes.Count, i => writes[i].On(tables[i]));
 
         TransactionOutcome outcome = await writer.RunAsync(actions, call.Region, request.Token, conditionFailed: i => writes[i] is InsertStatement
             ? StatementErrors.DuplicateItemReason()

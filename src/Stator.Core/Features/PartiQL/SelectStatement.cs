@@ -21,6 +21,8 @@ internal sealed record SelectStatement(string TableName, string? IndexName, Colu
     /// <summary>The error for a column that is no path, such as <c>COUNT(*)</c>. DynamoDB reports it after it has found the source.</summary>
     public ApiException? ColumnFault { get; init; }
 
+    public override bool ReturnsWholeItems => Columns is null;
+
     public override IEnumerable<string> Attributes =>
         new Clauses { Projection = Columns?.Projection, Condition = Where }.Attributes.Concat(Order.Select(term => term.Attribute));
 

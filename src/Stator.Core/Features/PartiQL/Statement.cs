@@ -10,6 +10,11 @@ internal abstract record Statement(string TableName) : IItemSelection
 {
     public abstract IEnumerable<string> Attributes { get; }
 
+    /// <summary>Its request's <c>ReturnValuesOnConditionCheckFailure</c>, which only a write heeds.</summary>
+    public bool ReturnsOldOnFailure { get; init; }
+
+    public abstract bool ReturnsWholeItems { get; }
+
     public abstract IEnumerable<Item>? KeysIn(KeyLayout layout);
 
     /// <summary>What the statement touches.</summary>

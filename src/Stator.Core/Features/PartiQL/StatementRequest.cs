@@ -45,7 +45,7 @@ internal sealed record StatementRequest(string Text, List<AttributeValue> Parame
     public Statement Parse(bool inTransaction = false)
     {
         if (ParameterFault is not null) throw ParameterFault;
-        Statement statement = StatementParser.Parse(Text, Parameters);
+        Statement statement = StatementParser.Parse(Text, Parameters) with { ReturnsOldOnFailure = ReturnsOldOnFailure };
         bool isExists = statement is WriteStatement { Kind: ActionKind.ConditionCheck };
         return isExists && !inTransaction ? throw StatementErrors.ExistsOutsideTransaction() : statement;
     }

@@ -11,8 +11,10 @@ internal abstract record WriteStatement(ActionKind Kind, string TableName) : Sta
 {
     public ReturnValues Returns { get; init; } = ReturnValues.None;
 
+    public override bool ReturnsWholeItems => ReturnsOldOnFailure || Returns is ReturnValues.AllOld or ReturnValues.AllNew;
+
     /// <exception cref="ApiException">The statement does not fit the table.</exception>
-    public abstract ItemAction On(Table table, bool returnsOldOnFailure);
+    public abstract ItemAction On(Table table);
 
     /// <summary>The error for an action of this statement whose condition was false.</summary>
     public abstract ApiException RefusalOf(ItemAction action);
@@ -39,7 +41,7 @@ internal sealed record InsertStatement(string TableName, Item Item) : WriteState
 
     public override IEnumerable<Item>? KeysIn(KeyLayout layout) => [Item];
 
-    public override ItemAction On(Table table, bool returnsOldOnFailure)
+    public override ItemAction On(Table table)
     {
         if (table.Layout.Attributes.FirstOrDefault(attribute => Item[attribute.Name] is null) is { } absent) throw StatementErrors.KeyAbsent(absent.Name);
         if (table.Layout.FindFault(Item) is { HasWrongType: true } fault) throw StatementErrors.KeyOfWrongType(fault.Attribute);
@@ -56,7 +58,7 @@ internal sealed record KeyedStatement(ActionKind Kind, string TableName, Conditi
 
     public override IEnumerable<Item>? KeysIn(KeyLayout layout) => PartitionsMatching(Where, layout);
 
-    public override ItemAction On(Table table, bool returnsOldOnFailure)
+    public override ItemAction On(Table table)
     {
         if (!FixedKey.TryFind(table, Where, out Item? key, out string? contradicted))
         {
@@ -67,7 +69,7 @@ internal sealed record KeyedStatement(ActionKind Kind, string TableName, Conditi
         Condition condition = Kind == ActionKind.Delete ? new Junction(RequiresAll: false, [ItemIsAbsent(table), Where!]) : Where!;
         return new ItemAction(Kind, table, FixedKey.Typed(table.Layout, key), new Clauses { Condition = condition, Update = Update })
         {
-            ReturnsOldOnFailure = returnsOldOnFailure,
+            ReturnsOldOnFailure = ReturnsOldOnFailure,
         };
     }
 

@@ -30,6 +30,8 @@ internal sealed record PageRequest(
         },
     };
 
+    public bool ReturnsWholeItems => Clauses.Projection is null && Select != Selection.Count;
+
     public static PageRequest Read(Member body, ClauseReader clauses)
     {
         PageRequest request = new(

@@ -15,6 +15,8 @@ internal sealed class Scan(Catalog catalog, IStore store, AccessGate gate)
     {
         public IEnumerable<string> Attributes => Page.Clauses.Attributes;
 
+        public bool ReturnsWholeItems => Page.ReturnsWholeItems;
+
         public IEnumerable<Item>? KeysIn(KeyLayout layout) => null;
     }
 

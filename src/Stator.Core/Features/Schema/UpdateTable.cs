@@ -18,7 +18,7 @@ internal sealed class UpdateTable(Catalog catalog, TableDescriber describer, Bac
         EncryptionRequest? Encryption,
         TableClass? Class,
         bool? IsDeletionProtected,
-        List<TableAmendment> Amendments)
+        List<RequestedAmendment> Amendments)
     {
         /// <summary>Whether DynamoDB would show the table as UPDATING. For the other changes it stays ACTIVE.</summary>
         public bool TakesTime =>
@@ -38,13 +38,18 @@ internal sealed class UpdateTable(Catalog catalog, TableDescriber describer, Bac
             body["SSESpecification"].Structure(EncryptionRequest.Read),
             body["TableClass"].Enum<TableClass>(),
             body["DeletionProtectionEnabled"].Boolean(),
-            [.. parts.Select(part => part.ReadUpdate(body)).OfType<TableAmendment>()]);
+            [.. parts.Select(part => part.ReadUpdate(body)).OfType<RequestedAmendment>()]);
         bool changesStream = body["StreamSpecification"].IsPresent;
         if ((ChangeCombinations.FindFault(request, changesStream) ?? FindThroughputFault(request)) is { } fault) body.Faults.Add(fault);
         return request;
     }
 
-    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) => [AccessTo(request.TableName)];
+    protected override IReadOnlyList<RequestedAccess> AccessesOf(Request request) =>
+    [
+        AccessTo(request.TableName),
+        .. request.Amendments.SelectMany(amendment => amendment.InOtherRegions)
+            .Select(other => new RequestedAccess(other.Action, AccessKind.Write, request.TableName) { Region = other.Region }),
+    ];
 
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
@@ -55,7 +60,7 @@ internal sealed class UpdateTable(Catalog catalog, TableDescriber describer, Bac
 
             TableDefinition table = ChangeSettings(ChangeBilling(before, request, change.Now), request, change.Now);
             table = request.Indexes.ApplyTo(table, change, backfill);
-            foreach (TableAmendment amend in request.Amendments) table = await amend(table, change);
+            foreach (RequestedAmendment amendment in request.Amendments) table = await amendment.ApplyAsync(table, change);
             return new TableView(await change.SaveAsync(table), request.TakesTime ? TableStatus.Updating : TableStatus.Active, before)
             {
                 Asked = new AskedSettings(request.Throughput.OnDemand, request.Throughput.Warm is not null, request.Encryption is not null),

@@ -55,11 +55,11 @@ internal sealed class TableStreams(IStore store, TimeProvider time) : ITableHook
         ? (table, change) => EnableAsync(table, viewType, change)
         : null;
 
-    public TableAmendment? ReadUpdate(Member body) => ReadSpecification(body, isNewTable: false) switch
+    public RequestedAmendment? ReadUpdate(Member body) => ReadSpecification(body, isNewTable: false) switch
     {
         null => null,
-        { ViewType: { } viewType } => (table, change) => EnableAsync(table, viewType, change),
-        _ => DisableAsync,
+        { ViewType: { } viewType } => new((table, change) => EnableAsync(table, viewType, change)),
+        _ => new(DisableAsync),
     };
 
     public async ValueTask OnRemovingAsync(TableDefinition table, CatalogChange change)

@@ -11,6 +11,8 @@ internal sealed class TokenSweeper(IStore store, TimeProvider time) : IPeriodicT
 
     private KeyRange _rest = All;
 
+    public string Kind => "token-sweep";
+
     public async ValueTask<TimeSpan> RunAsync()
     {
         List<StoreEntry> tokens = await store.ReadBatchAsync(_rest);

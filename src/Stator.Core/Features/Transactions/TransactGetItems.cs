@@ -21,6 +21,8 @@ internal sealed class TransactGetItems(Catalog catalog, TransactionReader reader
     {
         public IEnumerable<string> Attributes => Key.Names.Concat(Clauses.Attributes);
 
+        public bool ReturnsWholeItems => Clauses.Projection is null;
+
         public IEnumerable<Item>? KeysIn(KeyLayout layout) => [Key];
     }
 

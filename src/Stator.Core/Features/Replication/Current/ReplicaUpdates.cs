@@ -26,7 +26,7 @@ internal sealed class ReplicaUpdates(GlobalTableRegistry registry, ReplicaBuilde
         Strong,
     }
 
-    public TableAmendment? ReadUpdate(Member body)
+    public RequestedAmendment? ReadUpdate(Member body)
     {
         Consistency? consistency = body["MultiRegionConsistency"].Enum<Consistency>();
         List<ReplicaAction> listed = [.. body[nameof(ReplicaUpdates)].List(ReadActions, min: 1)?.SelectMany(update => update) ?? []];
@@ -43,8 +43,13 @@ internal sealed class ReplicaUpdates(GlobalTableRegistry registry, ReplicaBuilde
         if (hasOtherUpdates) body.Faults.Add(ReplicationErrors.NotTheOnlyOperation());
         if (actions.Count(action => action.Verb != Verb.Update) > 1) body.Faults.Add(ReplicationErrors.SeveralReplicaActions());
         body.RequireDistinctRegions(actions.Select(action => action.Region));
-        return (table, change) => ApplyAsync(actions, table, change);
+        return new RequestedAmendment((table, change) => ApplyAsync(actions, table, change))
+        {
+            InOtherRegions = Array.ConvertAll(actions, action => (IamActionOf(action.Verb), action.Region)),
+        };
     }
+
+    private static string IamActionOf(Verb verb) => verb == Verb.Update ? "UpdateTable" : $"{verb}TableReplica";
 
     private static List<ReplicaAction> ReadActions(Member update)
     {

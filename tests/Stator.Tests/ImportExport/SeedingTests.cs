@@ -4,7 +4,7 @@ using Stator.Server;
 using Stator.Server.Seeding;
 using Stator.Storage;
 
-namespace Stator.Tests.DataFiles;
+namespace Stator.Tests.ImportExport;
 
 public sealed class SeedingTests : IDisposable
 {

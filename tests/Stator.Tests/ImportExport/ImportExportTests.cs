@@ -3,7 +3,7 @@ using System.Text;
 using System.Text.Json.Nodes;
 using Stator.ItemFiles;
 
-namespace Stator.Tests.DataFiles;
+namespace Stator.Tests.ImportExport;
 
 /// <summary>Runs the real commands against endpoints on loopback ports.</summary>
 public sealed class ImportExportTests : IDisposable

@@ -4,7 +4,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 
-namespace Stator.Tests.DataFiles;
+namespace Stator.Tests.ImportExport;
 
 /// <summary>A database behind HTTP on a loopback port, whose answers a test can replace.</summary>
 internal sealed class ScriptedEndpoint(TestDatabase database, WebApplication host) : IAsyncDisposable

@@ -6,7 +6,7 @@ using Stator.Model;
 using Stator.Server;
 using Stator.Server.Inputs;
 
-namespace Stator.Tests.DataFiles;
+namespace Stator.Tests.ImportExport;
 
 public sealed class ReadingTests
 {
