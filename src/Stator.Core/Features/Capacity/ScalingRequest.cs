@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Stator.Engine.Access;
 using Stator.Engine.Tables;
 using Stator.Model;
 using Stator.Protocol;
@@ -21,7 +22,7 @@ internal sealed record ScalingRequest(
     private static readonly TextPattern Printable = new(
         @"\p{Print}+", text => text.Length > 0 && !text.ContainsAnyExceptInRange(' ', '~'));
 
-    public static ScalingRequest Read(Member update, string tableName)
+    public static ScalingRequest Read(Member update, string tableName, AccessKind kind)
     {
         Member policy = update["ScalingPolicyUpdate"];
         ScalingRequest request = new(
@@ -33,7 +34,7 @@ internal sealed record ScalingRequest(
                 ? policy["TargetTrackingScalingPolicyConfiguration"].Required().Structure(ReadTracking)
                 : null);
         bool disables = update["AutoScalingDisabled"].Boolean() ?? false;
-        if (request.FindFault(tableName, disables) is { } fault) update.Faults.Add(fault);
+        if (request.FindFault(tableName, kind, disables) is { } fault) update.Faults.Add(fault);
         return request;
     }
 
@@ -88,7 +89,7 @@ internal sealed record ScalingRequest(
         tracking[nameof(TargetTracking.ScaleInCooldown)].Integer(),
         tracking[nameof(TargetTracking.ScaleOutCooldown)].Integer());
 
-    private ApiException? FindFault(string tableName, bool disables)
+    private ApiException? FindFault(string tableName, AccessKind kind, bool disables)
     {
         // In the order in which DynamoDB lists them.
         (string Name, object? Value)[] needed =
@@ -103,7 +104,8 @@ internal sealed record ScalingRequest(
         if (missing.Length > 0) return CapacityErrors.ScalingIncomplete(tableName, missing);
         if (MinimumUnits > MaximumUnits) return CapacityErrors.ScalingRangeReversed();
         return Tracking!.TargetValue is < MinTargetPercent or > MaxTargetPercent
-            ? CapacityErrors.ScalingTargetOutOfRange(MinTargetPercent, MaxTargetPercent, Tracking.TargetValue)
+            ? CapacityErrors.ScalingTargetOutOfRange(
+                $"DynamoDB{kind}CapacityUtilization", MinTargetPercent, MaxTargetPercent, Tracking.TargetValue)
             : null;
     }
 }

@@ -23,7 +23,7 @@ internal sealed class CapacityEdits(string tableName)
     public CapacityTarget Read(string? region, string? index, Member scaling, long? units = null)
     {
         CapacityTarget target = new(index, region is null ? AccessKind.Write : AccessKind.Read);
-        ScalingRequest? policy = scaling.Structure(update => ScalingRequest.Read(update, tableName));
+        ScalingRequest? policy = scaling.Structure(update => ScalingRequest.Read(update, tableName, target.Kind));
         if (units is null && policy is null) return target;
         if (!_edits.TryAdd((region, target), (units, policy))) scaling.Faults.Add(ReplicationErrors.SettingRepeated());
         _regions.Add(region);

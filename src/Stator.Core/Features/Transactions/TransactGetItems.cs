@@ -42,6 +42,7 @@ internal sealed class TransactGetItems(Catalog catalog, TransactionReader reader
         List<(Table, Item)> items = [];
         foreach (Get get in request.Gets)
         {
+            TransactionSteps.RequireOwnRegion(call, get.TableName, items.Count, nameof(Get));
             Table table = await catalog.CachedOpenTableAsync(call, get.TableName);
             table.RequireScalarKeys(get.Clauses.EnteredAttributes);
             items.Add((table, get.Key));

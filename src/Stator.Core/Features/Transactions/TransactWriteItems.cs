@@ -37,7 +37,11 @@ internal sealed class TransactWriteItems(Catalog catalog, TransactionWriter writ
     protected override async ValueTask HandleAsync(Request request, ApiCall call)
     {
         List<Table> tables = [];
-        foreach (ActionRequest asked in request.Actions) tables.Add(await catalog.CachedOpenTableAsync(call, asked.TableName));
+        foreach (ActionRequest asked in request.Actions)
+        {
+            TransactionSteps.RequireOwnRegion(call, asked.TableName, tables.Count, asked.Kind.ToString());
+            tables.Add(await catalog.CachedOpenTableAsync(call, asked.TableName));
+        }
         ItemAction[] actions = TransactionSteps.BindEach(tables.Count, position => request.Actions[position].On(tables[position]));
 
         TransactionOutcome outcome = await writer.RunAsync(actions, call.Region, request.Token);

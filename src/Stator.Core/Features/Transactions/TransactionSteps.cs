@@ -1,6 +1,8 @@
+using System.Text.Json;
 using Stator.Engine.Access;
 using Stator.Features.Items;
 using Stator.Model;
+using Stator.Protocol;
 
 namespace Stator.Features.Transactions;
 
@@ -24,6 +26,16 @@ internal static class TransactionSteps
             }
         });
         return bound;
+    }
+
+    /// <summary>Unlike other operations, a transaction says which of its members has the ARN of another region's table.</summary>
+    /// <param name="action">The member that holds the action, such as <c>Put</c>.</param>
+    public static void RequireOwnRegion(ApiCall call, string nameOrArn, int position, string action)
+    {
+        TableArn? arn = Arns.IsArn(nameOrArn) ? Arns.ParseTable(nameOrArn) : null;
+        if (arn is null || arn.Account != call.Account || arn.Region == call.Region) return;
+        string path = $"transactItems.{position + 1}.member.{JsonNamingPolicy.CamelCase.ConvertName(action)}.tableName";
+        throw TransactionErrors.ArnOfAnotherRegion(nameOrArn, path);
     }
 
     public static void RequireDistinctItems(IEnumerable<byte[]> storeKeys)

@@ -45,9 +45,13 @@ internal static class CapacityErrors
 
     public static ApiException ScalingRangeReversed() => ApiException.Validation("Maximum capacity cannot be less than minimum capacity");
 
-    public static ApiException ScalingTargetOutOfRange(int min, int max, double target) => ApiException.Validation(string.Create(
-        CultureInfo.InvariantCulture,
-        $"For target tracking scaling, target value must be between '{min}.0' and '{max}.0', but was '{target:0.0###}'."));
+    public static ApiException ScalingTargetOutOfRange(string metric, int min, int max, double target)
+    {
+        string rule = target > 0
+            ? $"For predefined metric type {metric}, target value must be between '{min}.0' and '{max}.0'"
+            : "For target tracking scaling, target value must be between '8.51592E-109' and '1.174271E108'";
+        return ApiException.Validation(string.Create(CultureInfo.InvariantCulture, $"{rule}, but was '{target:0.0###}'."));
+    }
 
     public static ApiException ScalingOnDemand(string table, string region) => ApiException.Validation(
         $"Failed to update global table with name ‘{table}‘. Replicas '{region.ToUpperInvariant()}' BillingMode is PayPerRequest. "

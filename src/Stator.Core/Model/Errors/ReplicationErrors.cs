@@ -5,7 +5,7 @@ namespace Stator.Model;
 /// <summary>Errors of global tables. Pinned by <c>testdata/global-tables</c>.</summary>
 internal static class ReplicationErrors
 {
-    public static ApiException BadRegion(string region) => InvalidParameter($"Region {region} is not supported");
+    public static ApiException BadRegion(string region) => Validation($"Region {region} is not supported.");
 
     public static ApiException RegionRepeated(string region) => InvalidParameter($"Region {region} is specified more than once");
 
@@ -42,6 +42,9 @@ internal static class ReplicationErrors
 
     public static ApiException ReplicaExistsAsTable(string table) =>
         Validation($"Failed to create a the new replica of table with name: ‘{table}’ because one or more replicas already existed as tables.");
+
+    public static ApiException TableHasNoReplicas() =>
+        Validation("Replica specified in the Replica Update or Replica Delete action of the request was not found.");
 
     public static ApiException NotAReplica(string region) => Validation(
         "Update global table operation failed because one or more replicas were not part of the global table. "

@@ -45,7 +45,7 @@ internal static class RequestErrors
 
     public static ApiException WrongJsonType(JsonTokenType found, JsonTarget target) => Serialization((found, target) switch
     {
-        (JsonTokenType.StartArray, JsonTarget.Map) => "",
+        (JsonTokenType.StartArray, JsonTarget.Map or JsonTarget.Text) => "",
         (JsonTokenType.StartArray, JsonTarget.Structure) => "Start of list found where not expected",
         (JsonTokenType.StartArray, _) => $"Unrecognized collection type class {JavaClassOf(target)}",
         (JsonTokenType.StartObject, _) => "Start of structure or map found where not expected",

@@ -36,6 +36,9 @@ internal static class TransactionErrors
     public static string NoAction() =>
         Constraints.Violation("", "transactItems", "TransactWriteRequest should contain Delete or Put or Update or ConditionCheck");
 
+    public static ApiException ArnOfAnotherRegion(string arn, string path) =>
+        ApiException.Validation($"1 validation error detected: {Constraints.Violation(arn, path, "Invalid AWS region")}");
+
     public static ApiException ItemRepeated() => Validation("Transaction request cannot include multiple operations on one item");
 
     public static ApiException PayloadTooLarge(long bytes) => Validation($"Transaction payload size cannot exceed 4MB. Payload Size: {bytes}");

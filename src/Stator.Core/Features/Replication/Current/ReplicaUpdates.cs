@@ -89,7 +89,8 @@ internal sealed class ReplicaUpdates(GlobalTableRegistry registry, ReplicaBuilde
                 continue;
             }
 
-            if (replica is null || globalTable?.Regions.Contains(region) != true) throw ReplicationErrors.NotAReplica(region);
+            if (globalTable is null) throw ReplicationErrors.TableHasNoReplicas();
+            if (replica is null || !globalTable.Regions.Contains(region)) throw ReplicationErrors.NotAReplica(region);
             bool removesFailed = verb == Verb.Delete && replica.FillFailure is not null;
             if (replica.IsFilling && !removesFailed) throw ReplicationErrors.ReplicaBeingCreated(region);
             if (verb == Verb.Update) await change.SaveAsync(overrides.ApplyTo(replica, change.Now), ChangeScope.ThisReplica);
