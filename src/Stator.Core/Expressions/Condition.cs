@@ -1,3 +1,4 @@
+using System.Text;
 using Stator.Model;
 
 namespace Stator.Expressions;
@@ -10,11 +11,7 @@ internal abstract record Condition
     public abstract IEnumerable<DocumentPath> Paths { get; }
 
     /// <param name="item"><see cref="Item.Empty"/> stands for an item that does not exist.</param>
-    public abstract bool Matches(Item item);
-
-    /// <summary>The order of two values, or null if they have none: one is missing, or they are not scalars of one type.</summary>
-    protected static int? Order(AttributeValue? left, AttributeValue? right) =>
-        left is ScalarValue scalar && left.Type == right?.Type ? scalar.CompareTo((ScalarValue)right) : null;
+    public abstract bool Matches(ItemView item);
 }
 
 internal enum Comparator
@@ -31,9 +28,9 @@ internal abstract record BinaryTest(Operand Left, Operand Right) : Condition
 {
     public override IEnumerable<DocumentPath> Paths => Left.Paths.Concat(Right.Paths);
 
-    public override bool Matches(Item item) => Holds(Left.Evaluate(item), Right.Evaluate(item));
+    public override bool Matches(ItemView item) => Holds(Left.Evaluate(item), Right.Evaluate(item));
 
-    protected abstract bool Holds(AttributeValue? left, AttributeValue? right);
+    protected abstract bool Holds(in ValueView left, in ValueView right);
 }
 
 internal sealed record Comparison(Operand Left, Comparator Comparator, Operand Right) : BinaryTest(Left, Right)
@@ -48,14 +45,14 @@ internal sealed record Comparison(Operand Left, Comparator Comparator, Operand R
         _ => Comparator,
     }, Left);
 
-    protected override bool Holds(AttributeValue? left, AttributeValue? right) => Comparator switch
+    protected override bool Holds(in ValueView left, in ValueView right) => Comparator switch
     {
-        Comparator.Equal => left?.Equals(right) == true,
-        Comparator.NotEqual => left?.Equals(right) != true,
-        Comparator.Less => Order(left, right) < 0,
-        Comparator.LessOrEqual => Order(left, right) <= 0,
-        Comparator.Greater => Order(left, right) > 0,
-        _ => Order(left, right) >= 0,
+        Comparator.Equal => left.IsEqualTo(right),
+        Comparator.NotEqual => !left.IsEqualTo(right),
+        Comparator.Less => left.OrderTo(right) < 0,
+        Comparator.LessOrEqual => left.OrderTo(right) <= 0,
+        Comparator.Greater => left.OrderTo(right) > 0,
+        _ => left.OrderTo(right) >= 0,
     };
 
     // A record prints its properties, and this one would print its mirror image without end.
@@ -64,43 +61,46 @@ internal sealed record Comparison(Operand Left, Comparator Comparator, Operand R
 
 internal sealed record BeginsWith(Operand Left, Operand Right) : BinaryTest(Left, Right)
 {
-    protected override bool Holds(AttributeValue? left, AttributeValue? right) =>
-        left is BytesValue whole && right is BytesValue prefix && left.Type == right.Type && whole.Bytes.AsSpan().StartsWith(prefix.Bytes);
+    protected override bool Holds(in ValueView left, in ValueView right) =>
+        left.HasBytes && left.Type == right.Type && left.Bytes.StartsWith(right.Bytes);
 }
 
 internal sealed record Contains(Operand Left, Operand Right) : BinaryTest(Left, Right)
 {
-    protected override bool Holds(AttributeValue? left, AttributeValue? right) => right is not null && left switch
+    protected override bool Holds(in ValueView left, in ValueView right)
     {
-        BytesValue whole => left.Type == right.Type && whole.Bytes.AsSpan().IndexOf(((BytesValue)right).Bytes) >= 0,
-        SetValue set => set.Contains(right),
-        ListValue list => list.Elements.Contains(right),
-        _ => false,
-    };
+        if (left.HasBytes) return left.Type == right.Type && left.Bytes.IndexOf(right.Bytes) >= 0;
+        return right.ToValue() is { } sought && left.ToValue() switch
+        {
+            SetValue set => set.Contains(sought),
+            ListValue list => list.Elements.Contains(sought),
+            _ => false,
+        };
+    }
 }
 
 /// <summary>The function <c>attribute_type</c>. The right operand is the type's name.</summary>
 internal sealed record HasType(Operand Left, Operand Right) : BinaryTest(Left, Right)
 {
-    protected override bool Holds(AttributeValue? left, AttributeValue? right) =>
-        left is not null && right is StringValue name && left.Type.ToString() == name.ToString();
+    protected override bool Holds(in ValueView left, in ValueView right) =>
+        left.Type is { } type && right.Type == AttributeType.S && Ascii.Equals(right.Bytes, Enum.GetName(type));
 }
 
 internal sealed record Exists(DocumentPath Path, bool Expected) : Condition
 {
     public override IEnumerable<DocumentPath> Paths => [Path];
 
-    public override bool Matches(Item item) => Path.Evaluate(item) is null ? !Expected : Expected;
+    public override bool Matches(ItemView item) => item.Has(Path.Steps.AsSpan()) == Expected;
 }
 
 internal sealed record Between(Operand Operand, Operand Low, Operand High) : Condition
 {
     public override IEnumerable<DocumentPath> Paths => [.. Operand.Paths, .. Low.Paths, .. High.Paths];
 
-    public override bool Matches(Item item)
+    public override bool Matches(ItemView item)
     {
-        AttributeValue? value = Operand.Evaluate(item);
-        return Order(value, Low.Evaluate(item)) >= 0 && Order(value, High.Evaluate(item)) <= 0;
+        ValueView value = Operand.Evaluate(item);
+        return value.OrderTo(Low.Evaluate(item)) >= 0 && value.OrderTo(High.Evaluate(item)) <= 0;
     }
 }
 
@@ -108,15 +108,22 @@ internal sealed record IsIn(Operand Operand, IReadOnlyList<Operand> Candidates) 
 {
     public override IEnumerable<DocumentPath> Paths => Operand.Paths.Concat(Candidates.SelectMany(candidate => candidate.Paths));
 
-    public override bool Matches(Item item) =>
-        Operand.Evaluate(item) is { } value && Candidates.Any(candidate => value.Equals(candidate.Evaluate(item)));
+    public override bool Matches(ItemView item)
+    {
+        ValueView value = Operand.Evaluate(item);
+        for (int i = 0; i < Candidates.Count; i++)
+        {
+            if (value.IsEqualTo(Candidates[i].Evaluate(item))) return true;
+        }
+        return false;
+    }
 }
 
 internal sealed record Negation(Condition Condition) : Condition
 {
     public override IEnumerable<DocumentPath> Paths => Condition.Paths;
 
-    public override bool Matches(Item item) => !Condition.Matches(item);
+    public override bool Matches(ItemView item) => !Condition.Matches(item);
 }
 
 /// <summary>AND or OR. It takes any number of parts, so that a long chain of them makes no deep tree.</summary>
@@ -130,7 +137,7 @@ internal sealed record Junction(bool RequiresAll, IReadOnlyList<Condition> Parts
     public static IEnumerable<Condition> Conjuncts(Condition condition) =>
         condition is Junction { RequiresAll: true } all ? all.Parts.SelectMany(Conjuncts) : [condition];
 
-    public override bool Matches(Item item)
+    public override bool Matches(ItemView item)
     {
         for (int i = 0; i < Parts.Count; i++)
         {

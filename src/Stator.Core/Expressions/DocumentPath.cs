@@ -33,12 +33,7 @@ internal sealed record DocumentPath(ImmutableArray<PathStep> Steps) : Operand
     /// <summary>The top-level attributes that the paths start at.</summary>
     public static HashSet<string> AttributesOf(IEnumerable<DocumentPath> paths) => [.. paths.Select(path => path.Attribute)];
 
-    public override AttributeValue? Evaluate(Item item)
-    {
-        AttributeValue? value = item[Attribute];
-        for (int i = 1; i < Steps.Length; i++) value = Steps[i].From(value);
-        return value;
-    }
+    public override ValueView Evaluate(ItemView item) => item.ValueAt(Steps.AsSpan());
 
     public bool Equals(DocumentPath? other) => other is not null && Steps.SequenceEqual(other.Steps);
 

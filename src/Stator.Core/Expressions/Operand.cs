@@ -15,12 +15,15 @@ internal abstract record Operand
     /// <summary>The size of the values that the operand spells out, counting each use.</summary>
     public virtual int ConstantBytes => 0;
 
-    /// <summary>The value, or null if there is none.</summary>
-    public abstract AttributeValue? Evaluate(Item item);
+    public abstract ValueView Evaluate(ItemView item);
 
     /// <summary>The value, which an update cannot do without.</summary>
-    public T Require<T>(Item item)
-        where T : AttributeValue => (Evaluate(item) ?? throw ExpressionErrors.OperandMissing()) as T ?? throw ExpressionErrors.OperandOfWrongType();
+    public T Require<T>(ItemView item)
+        where T : AttributeValue
+    {
+        AttributeValue value = Evaluate(item).ToValue() ?? throw ExpressionErrors.OperandMissing();
+        return value as T ?? throw ExpressionErrors.OperandOfWrongType();
+    }
 }
 
 internal sealed record Constant(AttributeValue Value) : Operand
@@ -31,7 +34,7 @@ internal sealed record Constant(AttributeValue Value) : Operand
 
     public override int ConstantBytes => Value.Size;
 
-    public override AttributeValue Evaluate(Item item) => Value;
+    public override ValueView Evaluate(ItemView item) => new(Value);
 }
 
 /// <summary>The function <c>size</c>. A number, boolean or null has none.</summary>
@@ -41,18 +44,20 @@ internal sealed record SizeOf(Operand Operand) : Operand
 
     public override AttributeType? KnownType => AttributeType.N;
 
-    public override AttributeValue? Evaluate(Item item)
+    public override ValueView Evaluate(ItemView item)
     {
-        int? size = Operand.Evaluate(item) switch
+        ValueView value = Operand.Evaluate(item);
+
+        // A string counts in UTF-16 units, unlike in every limit.
+        int? size = value.Type == AttributeType.S ? Encoding.UTF8.GetCharCount(value.Bytes) : value.ToValue() switch
         {
-            StringValue text => Encoding.UTF8.GetCharCount(text.Bytes), // UTF-16 units, unlike every limit on strings.
             BinaryValue binary => binary.Bytes.Length,
             SetValue set => set.Members.Length,
             ListValue list => list.Elements.Length,
             MapValue map => map.Members.Count,
             _ => null,
         };
-        return size is null ? null : new NumberValue(Number.From(size.Value));
+        return size is null ? default : new ValueView(Number.From(size.Value));
     }
 }
 
@@ -65,18 +70,19 @@ internal abstract record BinaryOperand(Operand Left, Operand Right) : Operand
 
 internal sealed record IfNotExists(Operand Left, Operand Right) : BinaryOperand(Left, Right)
 {
-    public override AttributeValue? Evaluate(Item item) => Left.Evaluate(item) ?? Right.Evaluate(item);
+    public override ValueView Evaluate(ItemView item) =>
+        Left.Evaluate(item) is { Type: not null } value ? value : Right.Evaluate(item);
 }
 
 internal sealed record ListAppend(Operand Left, Operand Right) : BinaryOperand(Left, Right)
 {
     public override AttributeType? KnownType => AttributeType.L;
 
-    public override AttributeValue Evaluate(Item item)
+    public override ValueView Evaluate(ItemView item)
     {
         ListValue joined = new(Left.Require<ListValue>(item).Elements.AddRange(Right.Require<ListValue>(item).Elements));
         // Checked here, so that nested calls cannot build a list many times too large before it is refused.
-        return joined.Size <= Limits.MaxItemBytes ? joined : throw ItemErrors.UpdatedItemTooLarge();
+        return joined.Size <= Limits.MaxItemBytes ? new ValueView(joined) : throw ItemErrors.UpdatedItemTooLarge();
     }
 }
 
@@ -84,9 +90,9 @@ internal sealed record Arithmetic(Operand Left, Operand Right, bool Subtracts) :
 {
     public override AttributeType? KnownType => AttributeType.N;
 
-    public override AttributeValue Evaluate(Item item)
+    public override ValueView Evaluate(ItemView item)
     {
         (Number left, Number right) = (Left.Require<NumberValue>(item).Number, Right.Require<NumberValue>(item).Number);
-        return new NumberValue(Subtracts ? left.Subtract(right) : left.Add(right));
+        return new ValueView(Subtracts ? left.Subtract(right) : left.Add(right));
     }
 }

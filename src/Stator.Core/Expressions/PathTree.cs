@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Stator.Model;
 
 namespace Stator.Expressions;
@@ -13,12 +14,18 @@ internal sealed class PathTree<TLeaf>
     /// <summary>The path that made this node, for errors.</summary>
     private DocumentPath? _firstPath;
 
+    private List<PathTree<TLeaf>>? _children;
+
+    /// <summary>The step from the parent to this node.</summary>
+    public PathStep Step { get; private init; }
+
     public TLeaf? Leaf { get; private set; }
 
-    public SortedList<PathStep, PathTree<TLeaf>> Children { get; } = [];
+    /// <summary>In the order of their steps, which for names is an item's order.</summary>
+    public ReadOnlySpan<PathTree<TLeaf>> Children => CollectionsMarshal.AsSpan(_children);
 
     /// <summary>Whether the children are members of a map rather than elements of a list.</summary>
-    public bool HasNamedChildren => Children.Count > 0 && Children.GetKeyAtIndex(0).Name is not null;
+    public bool HasNamedChildren => Children is [{ Step.Name: not null }, ..];
 
     /// <param name="source">The parameter that the path came from, for errors.</param>
     public void Add(DocumentPath path, TLeaf leaf, string source)
@@ -28,14 +35,13 @@ internal sealed class PathTree<TLeaf>
         {
             if (node.Leaf is not null) throw ExpressionErrors.PathsOverlap(source, $"{node._firstPath}", $"{path}");
             bool isNamed = step.Name is not null;
-            if (node.Children.Count > 0 && node.HasNamedChildren != isNamed)
+            if (!node.Children.IsEmpty && node.HasNamedChildren != isNamed)
             {
                 throw ExpressionErrors.PathsConflict(source, $"{node._firstPath}", $"{path}");
             }
-            if (!node.Children.TryGetValue(step, out PathTree<TLeaf>? child)) node.Children[step] = child = new() { _firstPath = path };
-            node = child;
+            node = node.ChildAt(step, path);
         }
-        if (node.Leaf is not null || node.Children.Count > 0) throw ExpressionErrors.PathsOverlap(source, $"{node._firstPath}", $"{path}");
+        if (node.Leaf is not null || !node.Children.IsEmpty) throw ExpressionErrors.PathsOverlap(source, $"{node._firstPath}", $"{path}");
         node.Leaf = leaf;
     }
 
@@ -43,10 +49,10 @@ internal sealed class PathTree<TLeaf>
     public Item Project(Item item)
     {
         List<NamedValue> kept = [];
-        for (int i = 0; i < Children.Count; i++)
+        foreach (PathTree<TLeaf> child in Children)
         {
-            string name = Children.GetKeyAtIndex(i).Name!;
-            if (Children.GetValueAtIndex(i).Project(item[name]) is { } value) kept.Add(new NamedValue(name, value));
+            string name = child.Step.Name!;
+            if (child.Project(item[name]) is { } value) kept.Add(new NamedValue(name, value));
         }
         return Item.Of([.. kept]);
     }
@@ -55,7 +61,22 @@ internal sealed class PathTree<TLeaf>
     {
         if (Leaf is not null || value is null) return value;
         if (HasNamedChildren) return value is MapValue map && Project(map.Members) is { Count: > 0 } members ? new MapValue(members) : null;
-        AttributeValue[] elements = [.. Children.Select(child => child.Value.Project(child.Key.From(value))).OfType<AttributeValue>()];
+        AttributeValue[] elements = [.. _children!.Select(child => child.Project(child.Step.From(value))).OfType<AttributeValue>()];
         return elements.Length > 0 ? new ListValue([.. elements]) : null;
+    }
+
+    /// <summary>Finds the child, or adds it.</summary>
+    private PathTree<TLeaf> ChildAt(PathStep step, DocumentPath path)
+    {
+        int index = Children.BinarySearch(new SoughtStep(step));
+        if (index >= 0) return Children[index];
+        PathTree<TLeaf> child = new() { Step = step, _firstPath = path };
+        (_children ??= []).Insert(~index, child);
+        return child;
+    }
+
+    private readonly struct SoughtStep(PathStep step) : IComparable<PathTree<TLeaf>>
+    {
+        public int CompareTo(PathTree<TLeaf>? other) => step.CompareTo(other!.Step);
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text;
 using Stator.Model;
 
@@ -53,24 +54,27 @@ internal sealed class Update
     /// <summary>Merges the members with the node's children, which are sorted alike.</summary>
     private static Item UpdateMembers(PathTree<UpdateAction> node, Item members, Item item)
     {
-        List<NamedValue> updated = new(members.Count + node.Children.Count);
+        List<NamedValue> updated = new(members.Count + node.Children.Length);
         ReadOnlySpan<NamedValue> rest = members.Attributes;
-        foreach ((PathStep step, PathTree<UpdateAction> child) in node.Children)
+        foreach (PathTree<UpdateAction> child in node.Children)
         {
+            PathStep step = child.Step;
             for (; !rest.IsEmpty && string.CompareOrdinal(rest[0].Name, step.Name) < 0; rest = rest[1..]) updated.Add(rest[0]);
             AttributeValue? current = !rest.IsEmpty && rest[0].Name == step.Name ? rest[0].Value : null;
             if (current is not null) rest = rest[1..];
             if (UpdateValue(child, current, item) is { } value) updated.Add(new NamedValue(step.Name!, value));
         }
-        return Item.Of([.. updated, .. rest]);
+        updated.AddRange(rest);
+        return Item.Of(CollectionsMarshal.AsSpan(updated));
     }
 
     /// <summary>A value set beyond the end of the list is appended, in order of index.</summary>
     private static ListValue UpdateElements(PathTree<UpdateAction> node, ListValue list, Item item)
     {
         List<AttributeValue?> elements = [.. list.Elements];
-        foreach ((PathStep step, PathTree<UpdateAction> child) in node.Children)
+        foreach (PathTree<UpdateAction> child in node.Children)
         {
+            PathStep step = child.Step;
             AttributeValue? value = UpdateValue(child, step.From(list), item);
             if (step.Index < list.Elements.Length) elements[step.Index] = value;
             else elements.Add(value);

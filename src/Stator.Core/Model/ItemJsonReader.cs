@@ -11,7 +11,7 @@ internal readonly record struct ValueRules(Validator Validator, int MaxLevels = 
     public static ValueRules Older => new(Validator.Older);
 }
 
-/// <summary>Reads DynamoDB JSON, from requests and from the store, and refuses what DynamoDB refuses.</summary>
+/// <summary>Reads DynamoDB JSON, from requests and files, and refuses what DynamoDB refuses.</summary>
 /// <remarks>The methods throw <see cref="ApiException"/> for a bad value, and <see cref="JsonException"/> for malformed JSON.</remarks>
 internal static class ItemJsonReader
 {
@@ -24,13 +24,6 @@ internal static class ItemJsonReader
     {
         Utf8JsonReader reader = Start(json);
         return ReadMembers(ref reader, rules, level: 1);
-    }
-
-    /// <param name="only">The attributes to read, or null for all. The others are passed over unchecked, so this is for stored items.</param>
-    public static Item ReadItem(ReadOnlySpan<byte> json, IReadOnlySet<string>? only)
-    {
-        Utf8JsonReader reader = Start(json);
-        return ReadMembers(ref reader, ValueRules.Older, level: 1, only);
     }
 
     public static AttributeValue ReadValue(ReadOnlySpan<byte> json) => ReadValue(json, ValueRules.Older);
@@ -48,19 +41,18 @@ internal static class ItemJsonReader
         return reader;
     }
 
-    private static Item ReadMembers(ref Utf8JsonReader reader, ValueRules rules, int level, IReadOnlySet<string>? only = null)
+    private static Item ReadMembers(ref Utf8JsonReader reader, ValueRules rules, int level)
     {
         Expect(ref reader, JsonTokenType.StartObject, JsonTarget.Map);
         List<NamedValue> members = new(capacity: 8);
-        while (members.Count != only?.Count && reader.Read() && reader.TokenType != JsonTokenType.EndObject)
+        while (reader.Read() && reader.TokenType != JsonTokenType.EndObject)
         {
             ReadOnlySpan<byte> name = Unescaped(ref reader);
             if (name.IsEmpty) throw ValueErrors.EmptyAttributeName();
             if (name.Length > Limits.MaxAttributeNameBytes) throw ValueErrors.AttributeNameTooLong();
             string text = Encoding.UTF8.GetString(name);
             reader.Read();
-            if (only?.Contains(text) == false) reader.Skip();
-            else members.Add(new NamedValue(text, ReadValue(ref reader, rules, level)));
+            members.Add(new NamedValue(text, ReadValue(ref reader, rules, level)));
         }
         return Item.Of(CollectionsMarshal.AsSpan(members));
     }

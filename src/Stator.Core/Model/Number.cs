@@ -47,7 +47,15 @@ internal readonly record struct Number : IComparable<Number>
         }
     }
 
-    public static Number From(long value) => FromScaled(value, 0);
+    public static Number From(long value)
+    {
+        if (value == 0) return default;
+        int exponent = 0;
+        for (; value % 10 == 0; exponent++) value /= 10;
+        int digits = 0;
+        for (long rest = value; rest != 0; rest /= 10) digits++;
+        return new Number(value < 0, (UInt128)Int128.Abs(value), digits, exponent);
+    }
 
     public static Number Parse(string text) => Parse(Encoding.UTF8.GetBytes(text));
 
@@ -55,6 +63,8 @@ internal readonly record struct Number : IComparable<Number>
     public static Number Parse(ReadOnlySpan<byte> text, Validator validator = Validator.Older)
     {
         ReadOnlySpan<byte> mantissa = WithoutSign(text, out bool negative);
+        if (TryParseShortInteger(mantissa, out long integer)) return From(negative ? -integer : integer);
+
         long exponent = 0;
         if (mantissa.IndexOfAny("eE"u8) is >= 0 and int mark)
         {
@@ -162,6 +172,20 @@ internal readonly record struct Number : IComparable<Number>
     {
         if (magnitude > MaxMagnitude) throw ValueErrors.NumberOverflow();
         if (magnitude < MinMagnitude) throw ValueErrors.NumberUnderflow();
+    }
+
+    /// <summary>Most numbers are such, and a filter parses one in each record.</summary>
+    private static bool TryParseShortInteger(ReadOnlySpan<byte> digits, out long value)
+    {
+        const int MaxLength = 18;
+        value = 0;
+        if (digits.Length is 0 or > MaxLength) return false;
+        foreach (byte digit in digits)
+        {
+            if (!char.IsAsciiDigit((char)digit)) return false;
+            value = (value * 10) + (digit - '0');
+        }
+        return true;
     }
 
     /// <summary>Null unless the text is a 64-bit integer. A huge one is capped, so that adding a count of digits cannot wrap.</summary>

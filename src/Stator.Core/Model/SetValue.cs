@@ -37,6 +37,23 @@ internal sealed record SetValue : AttributeValue
         return new SetValue(sorted);
     }
 
+    /// <summary>Makes a set of values of one type. Null unless there are any, and each is greater than the one before.</summary>
+    public static SetValue? OfSorted(ReadOnlySpan<ScalarValue> members)
+    {
+        for (int i = 1; i < members.Length; i++)
+        {
+            if (members[i - 1].CompareTo(members[i]) >= 0) return null;
+        }
+        return members.IsEmpty ? null : new SetValue([.. members]);
+    }
+
+    public static AttributeType MemberTypeOf(AttributeType setType) => setType switch
+    {
+        AttributeType.SS => AttributeType.S,
+        AttributeType.NS => AttributeType.N,
+        _ => AttributeType.B,
+    };
+
     public bool Contains(AttributeValue value) => value.Type == MemberType && Members.BinarySearch((ScalarValue)value) >= 0;
 
     public SetValue Union(SetValue other) => new([.. Members.Union(other.Members).Order()]);

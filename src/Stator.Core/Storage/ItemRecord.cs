@@ -1,5 +1,4 @@
 using System.Buffers.Binary;
-using System.Text.Json;
 using Stator.Model;
 
 namespace Stator.Storage;
@@ -31,7 +30,7 @@ internal readonly ref struct ItemRecord
     public ItemRecord(ReadOnlySpan<byte> bytes)
     {
         _bytes = Confidential.ContentOf(bytes);
-        if (_bytes.Length <= HeaderBytes || _bytes[0] != Version) throw Damaged(null);
+        if (_bytes.Length <= HeaderBytes || _bytes[0] != Version) throw Damaged();
     }
 
     public int Size => BinaryPrimitives.ReadInt32BigEndian(_bytes[SizeOffset..]);
@@ -59,15 +58,11 @@ internal readonly ref struct ItemRecord
     /// <param name="only">The attributes that the caller needs, or null for all.</param>
     public Item ToItem(IReadOnlySet<string>? only = null)
     {
-        try
-        {
-            return ItemJsonReader.ReadItem(Json, only);
-        }
-        catch (Exception cause) when (cause is JsonException or ApiException)
-        {
-            throw Damaged(cause);
-        }
+        ItemScanner scanner = new(Json);
+        Item item = StoredItemReader.ReadMembers(ref scanner, only);
+        if (only is null) scanner.RequireEnd();
+        return item;
     }
 
-    private static StoreException Damaged(Exception? cause) => StoreException.Damage("A stored item is damaged.", cause);
+    public static StoreException Damaged(Exception? cause = null) => StoreException.Damage("A stored item is damaged.", cause);
 }

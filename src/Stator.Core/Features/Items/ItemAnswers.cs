@@ -1,6 +1,5 @@
 using System.Text.Json;
 using Stator.Expressions;
-using Stator.Model;
 using Stator.Storage;
 
 namespace Stator.Features.Items;
@@ -19,7 +18,12 @@ internal static class ItemAnswers
     /// <summary>Without a projection, the record's JSON is copied as it is.</summary>
     public static void WriteRecord(this Utf8JsonWriter writer, ItemRecord record, Projection? projection)
     {
-        if (projection is null) writer.WriteRawValue(record.Json, skipInputValidation: true);
-        else writer.WriteItem(projection.Apply(record.ToItem(projection.Attributes)));
+        if (projection is null)
+        {
+            writer.WriteRawValue(record.Json, skipInputValidation: true);
+            return;
+        }
+        using ProjectedJson projected = projection.Apply(record);
+        writer.WriteRawValue(projected.Json, skipInputValidation: true);
     }
 }

@@ -27,7 +27,7 @@ internal sealed class Columns
         List<NamedValue> found = new(_paths.Count);
         foreach ((string name, DocumentPath path) in _paths)
         {
-            if (path.Evaluate(item) is { } value) found.Add(new NamedValue(name, value));
+            if (path.Evaluate(item).ToValue() is { } value) found.Add(new NamedValue(name, value));
         }
         return Item.Of([.. found]);
     }

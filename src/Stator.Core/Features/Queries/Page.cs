@@ -1,6 +1,6 @@
 using System.Text.Json;
 using Stator.Engine.Access;
-using Stator.Expressions;
+using Stator.Features.Items;
 using Stator.Model;
 using Stator.Storage;
 
@@ -13,15 +13,14 @@ internal sealed class Page
 
     private readonly PagePlan _plan;
     private readonly Utf8JsonWriter _items;
-    private readonly HashSet<string>? _filteredAttributes;
+    private readonly RecordFilter? _filter;
     private long _bytesRead;
     private long _bytesFetched;
 
     private Page(PagePlan plan, Utf8JsonWriter items)
     {
         (_plan, _items) = (plan, items);
-        _filteredAttributes = plan.Filter is null ? null : DocumentPath.AttributesOf(plan.Filter.Paths);
-        if (plan.Index is { } index) _filteredAttributes?.RemoveWhere(attribute => !index.Projects(attribute));
+        _filter = plan.Filter is null ? null : new RecordFilter(plan.Filter, plan.Index);
     }
 
     public int Count { get; private set; }
@@ -91,11 +90,14 @@ internal sealed class Page
 
     private void Offer(ItemRecord record)
     {
-        if (_plan.Filter?.Matches(record.ToItem(_filteredAttributes)) == false) return;
+        if (_filter?.Matches(record) == false) return;
         Count++;
         if (_plan.CountsOnly) return;
-        if (_plan.Shape is null) _items.WriteRawValue(record.Json, skipInputValidation: true);
-        else _items.WriteItem(_plan.Shape(record.ToItem(_plan.ShapedAttributes)));
+
+        // The filter has passed over texts unchecked, and may have stopped early.
+        if (_filter is not null && _plan.Projection is null) new ItemScanner(record.Json).CheckItem();
+        if (_plan.Shape is null) _items.WriteRecord(record, _plan.Projection);
+        else _items.WriteItem(_plan.Shape(record.ToItem(_plan.Projection?.Attributes)));
     }
 
     /// <summary>The item that takes the page to its size limit is still part of it.</summary>

@@ -31,11 +31,11 @@ internal sealed record PagePlan(Table Table, TableIndex? Index)
     /// <summary>Sees only what the index projects, even where the item is fetched from the table.</summary>
     public Condition? Filter { get; init; }
 
-    /// <summary>Makes the item to return from the one that was read. Null returns it as it is.</summary>
-    public Func<Item, Item>? Shape { get; init; }
+    /// <summary>Null to return whole items.</summary>
+    public Projection? Projection { get; init; }
 
-    /// <summary>The attributes that <see cref="Shape"/> looks at. Null if it may look at any.</summary>
-    public IReadOnlySet<string>? ShapedAttributes { get; init; }
+    /// <summary>Makes the item to return from the attributes that <see cref="Projection"/> names, in place of projecting them.</summary>
+    public Func<Item, Item>? Shape { get; init; }
 
     public bool CountsOnly { get; init; }
 

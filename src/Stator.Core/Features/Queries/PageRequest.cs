@@ -56,8 +56,7 @@ internal sealed record PageRequest(
         PagePlan plan = new(table, index)
         {
             Filter = Clauses.Condition,
-            Shape = Clauses.Projection is { } projection ? projection.Apply : null,
-            ShapedAttributes = Clauses.Projection?.Attributes,
+            Projection = Clauses.Projection,
             CountsOnly = Select == Selection.Count,
             IsConsistent = IsConsistent,
         };

@@ -59,8 +59,10 @@ internal sealed class TransactGetItems(Catalog catalog, TransactionReader reader
             writer.WriteItemMember(record, projection: null);
             return;
         }
-        Item projected = projection.Apply(new ItemRecord(record).ToItem(projection.Attributes));
-        if (projected.Count > 0) writer.WriteItem("Item", projected);
+        using ProjectedJson projected = projection.Apply(new ItemRecord(record));
+        if (projected.IsEmpty) return;
+        writer.WritePropertyName("Item"u8);
+        writer.WriteRawValue(projected.Json, skipInputValidation: true);
     }
 
     private static GetRequest ReadGet(Member get) =>

@@ -110,6 +110,6 @@ internal static class WhereCompiler
 
         public override AttributeType? KnownType => BOOL;
 
-        public override AttributeValue Evaluate(Item item) => Condition.Matches(item) ? BoolValue.True : BoolValue.False;
+        public override ValueView Evaluate(ItemView item) => new(Condition.Matches(item) ? BoolValue.True : BoolValue.False);
     }
 }
