@@ -10,6 +10,8 @@ Json = dict[str, Any]
 
 ITEMS_PER_PARTITION = 20
 FILLING_CONNECTIONS = 4
+NOTE_BYTES = 200
+LARGE_NOTE_BYTES = 100 * 1024
 HEADERS = {
     "Authorization": "AWS4-HMAC-SHA256 Credential=bench/20260101/us-east-1/dynamodb/aws4_request, "
     f"SignedHeaders=host;x-amz-date;x-amz-target, Signature={'0' * 64}",
@@ -73,14 +75,15 @@ class Client:
                 return
         raise Refused(f"{name} never became active")
 
-    def fill(self, table: str, items: int, first_item: int = 0) -> None:
-        """Writes items of about 300 bytes, with the keys that workload.lua uses."""
+    def fill(self, table: str, items: int, first_item: int = 0, large: bool = False) -> None:
+        """Writes items of about 300 bytes, or large ones of 100 KB, with the keys that requests.lua uses."""
         partitions = range(first_item // ITEMS_PER_PARTITION, items // ITEMS_PER_PARTITION)
 
         def write(share: int) -> None:
             client = Client(self.port)
             for partition in partitions[share::FILLING_CONNECTIONS]:
-                puts = [{"PutRequest": {"Item": _item(partition, key)}} for key in range(ITEMS_PER_PARTITION)]
+                batch = (_item(partition, sort_key, large) for sort_key in range(ITEMS_PER_PARTITION))
+                puts = [{"PutRequest": {"Item": item}} for item in batch]
                 if client.call("BatchWriteItem", RequestItems={table: puts}).get("UnprocessedItems"):
                     raise Refused("items were left unprocessed")
 
@@ -88,17 +91,21 @@ class Client:
             list(pool.map(write, range(FILLING_CONNECTIONS)))
 
 
+def key_of(partition: int, sort_key: int) -> Json:
+    return {"pk": {"S": f"user#{partition:07d}"}, "sk": {"N": str(sort_key)}}
+
+
 def _schema(*keys: str) -> list[Json]:
     return [{"AttributeName": key, "KeyType": kind} for key, kind in zip(keys, ("HASH", "RANGE"))]
 
 
-def _item(partition: int, sort_key: int) -> Json:
-    return {
-        "pk": {"S": f"user#{partition:07d}"},
-        "sk": {"N": str(sort_key)},
+def _item(partition: int, sort_key: int, large: bool) -> Json:
+    # A large note has six random bits in each byte, so no compression can save more than a quarter of it.
+    note = secrets.token_urlsafe(LARGE_NOTE_BYTES * 3 // 4) if large else secrets.token_hex(NOTE_BYTES // 2)
+    return key_of(partition, sort_key) | {
         "visits": {"N": str(1 + secrets.randbelow(1000))},
         "active": {"BOOL": True},
         "tags": {"SS": ["red", "green"]},
         "address": {"M": {"city": {"S": "Taipei"}, "zip": {"N": "100"}}},
-        "note": {"S": secrets.token_hex(100)},
+        "note": {"S": note},
     }

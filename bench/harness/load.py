@@ -1,4 +1,4 @@
-"""Runs a workload of workload.lua through wrk."""
+"""Runs a workload of requests.lua through wrk."""
 
 import json
 import random
@@ -6,9 +6,8 @@ import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
-from .client import ITEMS_PER_PARTITION
-
 SCRIPT = Path(__file__).resolve().parents[1] / "workload.lua"
+CONNECTIONS = 32
 
 
 @dataclass(frozen=True)
@@ -18,13 +17,18 @@ class Result:
     per_second: float
     median_ms: float
     p99_ms: float
+    answered: int
     failed: int
 
 
-def run(port: int, workload: str, table: str, items: int, seconds: int, connections: int = 32) -> Result:
+def run(port: int, workload: str, table: str, items: int, seconds: int, connections: int = CONNECTIONS) -> Result:
     options = ["-t1", f"-c{connections}", f"-d{seconds}s", "--timeout", "30s", "-s", str(SCRIPT)]
-    arguments = [workload, table, str(items // ITEMS_PER_PARTITION), str(random.getrandbits(30))]
+    arguments = [workload, table, str(items), str(random.getrandbits(30))]
     command = ["wrk", *options, f"http://127.0.0.1:{port}", "--", *arguments]
-    counts = json.loads(subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()[-1])
+    done = subprocess.run(command, capture_output=True, text=True)
+    # A script that does not load is only reported, and wrk goes on with requests of its own.
+    if done.returncode != 0 or done.stderr:
+        raise RuntimeError(f"wrk failed on the workload {workload}: {done.stderr}")
+    counts = json.loads(done.stdout.splitlines()[-1])
     rate = counts["answered"] / counts["microseconds"] * 1e6
-    return Result(rate, counts["median"] / 1000, counts["p99"] / 1000, counts["failed"])
+    return Result(rate, counts["median"] / 1000, counts["p99"] / 1000, counts["answered"], counts["failed"])

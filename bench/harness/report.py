@@ -5,7 +5,7 @@ from html import escape
 
 COLOURS = ("#2f6fdb", "#e08a1e", "#8a93a3")
 TEXT = "#7d8590"  # readable on a light page and on a dark one
-LABEL_WIDTH, BAR_WIDTH, BAR_HEIGHT, GAP = 170, 460, 16, 14
+LABEL_WIDTH, BAR_WIDTH, BAR_HEIGHT, GAP = 200, 460, 16, 14
 
 
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
