@@ -1,6 +1,5 @@
 using Stator.Engine.Access;
 using Stator.Engine.Tables;
-using Stator.Features.Policies.Syntax;
 using Stator.Model;
 using Stator.Protocol;
 
@@ -14,20 +13,28 @@ namespace Stator.Features.Policies;
 /// </remarks>
 internal sealed class Authorizer(Catalog catalog, PolicyHolders holders, TimeProvider time) : IAccessRule
 {
+    private readonly NarrowedPolicyCache _narrowed = new();
+
     public ValueTask<ApiException?> CheckAccessAsync(ApiCall call, RequestedAccess access)
     {
         ResourceName name = ResourceName.Of(call, access);
         bool isUsual = access is { Items: not null, Region: null } && name is { Table: not null, OtherRegion: null };
         if (isUsual && catalog.AssumedTable(call, name.Table!) is { } table)
         {
-            if (Judge(call, access, name, PolicyHolder.Of(table)) is null) return default;
+            // The cache knows a resource by its table and index alone.
+            bool mayCache = access is { OwnResource: null, IsToGlobalTable: false };
+            if (Judge(call, access, name, PolicyHolder.Of(table), mayCache ? table : null) is null) return default;
         }
 
         return JudgeAfreshAsync(call, access, name);
     }
 
     /// <summary>The denial of an access to a resource that has this policy and these tags, or null.</summary>
-    public ApiException? Judge(ApiCall call, RequestedAccess access, ResourceName name, PolicyHolder holder)
+    public ApiException? Judge(ApiCall call, RequestedAccess access, ResourceName name, PolicyHolder holder) =>
+        Judge(call, access, name, holder, cachedFor: null);
+
+    /// <param name="cachedFor">Set if the holder is exactly this table, and the name is that of it or of its index.</param>
+    private ApiException? Judge(ApiCall call, RequestedAccess access, ResourceName name, PolicyHolder holder, Table? cachedFor)
     {
         Principal principal = call.Caller.Principal;
         Policy? ofIdentity = (principal as RestrictedUser)?.Policy;
@@ -36,14 +43,13 @@ internal sealed class Authorizer(Catalog catalog, PolicyHolders holders, TimePro
         // As on AWS, this is the way back from a policy that denies everything.
         if (principal.UserName is null && access.Action == nameof(DeleteResourcePolicy)) return null;
 
-        Policy? ofResource = holders.PolicyOf(holder);
         RequestContext request = new(call, access, name, time) { Table = holder.Table, ResourceTags = holder.Tags };
         try
         {
-            ApiException? denial = Evaluate(access.Action, request, ofIdentity, ofResource);
+            ApiException? denial = PoliciesFor(access.Action).DenialOf(request);
             for (int i = 0; i < access.FurtherActions.Count; i++)
             {
-                denial ??= Evaluate(access.FurtherActions[i], request, ofIdentity, ofResource);
+                denial ??= PoliciesFor(access.FurtherActions[i]).DenialOf(request);
             }
 
             return denial;
@@ -53,22 +59,15 @@ internal sealed class Authorizer(Catalog catalog, PolicyHolders holders, TimePro
             // The operation would fail too, and a request that could not be judged must not reach it.
             return unfit;
         }
-    }
 
-    /// <summary>A Deny in either policy wins. Otherwise an Allow in either is enough.</summary>
-    /// <param name="ofIdentity">Null allows everything.</param>
-    private static ApiException? Evaluate(string action, RequestContext request, Policy? ofIdentity, Policy? ofResource)
-    {
-        Effect? byIdentity = ofIdentity is null ? Effect.Allow : ofIdentity.EffectOn(action, request);
-        Effect? byResource = byIdentity == Effect.Deny ? null : ofResource?.EffectOn(action, request);
-        Func<string, string, string, ApiException>? denial = (byIdentity, byResource) switch
+        NarrowedPolicies PoliciesFor(string action)
         {
-            (Effect.Deny, _) => PolicyErrors.DeniedByIdentityPolicy,
-            (_, Effect.Deny) => PolicyErrors.DeniedByResourcePolicy,
-            (null, null) => PolicyErrors.NotAllowed,
-            _ => null,
-        };
-        return denial?.Invoke(request.PrincipalArn, IamActions.FullName(action), request.ResourceArn);
+            if (cachedFor is not null && _narrowed.Find(cachedFor, principal, action, access.Index) is { } known) return known;
+
+            NarrowedPolicies policies = new(action, request, ofIdentity, holders.PolicyOf(holder));
+            if (cachedFor is not null) _narrowed.Add(cachedFor, principal, action, access.Index, policies);
+            return policies;
+        }
     }
 
     private async ValueTask<ApiException?> JudgeAfreshAsync(ApiCall call, RequestedAccess access, ResourceName name)

@@ -43,6 +43,14 @@ internal sealed record ConditionKey(Fact Fact, string? TagKey = null)
 
     public bool IsMultivalued => IsPartitionKey || Fact is Fact.Attributes or Fact.TagKeys;
 
+    /// <summary>
+    /// Whether its values follow from the principal, the resource's name and the resource's tags alone. Such a key is
+    /// tested once, when <see cref="NarrowedPolicies"/> are made, and any other key for each request.
+    /// </summary>
+    public bool IsFixed => Fact
+        is Fact.UserName or Fact.UserId or Fact.PrincipalArn or Fact.PrincipalAccount or Fact.PrincipalType
+        or Fact.PrincipalTag or Fact.IsFromService or Fact.RequestedRegion or Fact.ResourceAccount or Fact.ResourceTag;
+
     /// <summary>As in IAM, the case of a key's name does not count.</summary>
     /// <exception cref="FormatException">Stator does not know the fact. Taking it for absent could undo a Deny.</exception>
     public static ConditionKey Parse(string name)

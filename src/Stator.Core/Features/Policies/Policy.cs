@@ -39,17 +39,11 @@ internal sealed class Policy
         return hasPrincipal ? throw PolicyDocumentErrors.ProhibitedField("Principal") : new Policy(document);
     }
 
-    /// <summary>What the policy says of the request, or null if none of its statements applies.</summary>
-    /// <exception cref="ApiException">See <see cref="RequestContext.ValuesOf"/>.</exception>
-    public Effect? EffectOn(string action, RequestContext request)
+    /// <summary>The statements that can apply to the action in requests with these fixed keys, the Denies first.</summary>
+    public NarrowedStatement[] NarrowedTo(string action, RequestContext request)
     {
         if (!_byAction.TryGetValue(action, out PolicyStatement[]? statements)) statements = SelectFor(action);
-        foreach (PolicyStatement statement in statements)
-        {
-            if (statement.AppliesTo(request)) return statement.Effect;
-        }
-
-        return null;
+        return [.. statements.Select(statement => statement.NarrowedTo(request)).OfType<NarrowedStatement>()];
     }
 
     private static bool CanApply(WrittenStatement statement) =>

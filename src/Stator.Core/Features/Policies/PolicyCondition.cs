@@ -12,7 +12,7 @@ internal enum SetOperator
 }
 
 /// <summary>One operator on one key, compiled.</summary>
-internal sealed class PolicyCondition
+internal sealed record PolicyCondition
 {
     private const string IfExists = "IfExists";
 
@@ -22,7 +22,6 @@ internal sealed class PolicyCondition
         "NotIpAddress", "ArnNotEquals", "ArnNotLike",
     ];
 
-    private readonly ValueTest[] _tests;
     private readonly bool _needsEveryValue;
 
     /// <exception cref="FormatException">The operator, key or a value cannot be evaluated.</exception>
@@ -34,7 +33,7 @@ internal sealed class PolicyCondition
         {
             bool[] wantsAbsent = [.. written.Values.Select(NullOperand)];
             bool holdsIfPresent = wantsAbsent.Contains(false);
-            (HoldsIfAbsent, _tests) = (wantsAbsent.Contains(true), [(_, _) => holdsIfPresent]);
+            (HoldsIfAbsent, Tests) = (wantsAbsent.Contains(true), [new ValueTest(_ => holdsIfPresent)]);
             return;
         }
 
@@ -48,7 +47,7 @@ internal sealed class PolicyCondition
         if (isOptional) name = name[..^IfExists.Length];
         IsNegated = NegatedOperators.Contains(name);
         string comparison = IsNegated ? name.Replace("Not", "", StringComparison.Ordinal) : name;
-        _tests =
+        Tests =
         [
             .. written.Values.Select(operand => ValueTests.Compile(comparison, operand, hasVariables)
                 ?? throw PolicyDocumentErrors.CannotEvaluate($"the condition operator {written.Operator}")),
@@ -73,6 +72,18 @@ internal sealed class PolicyCondition
     /// <summary>Whether it is true of a request that has no value for the key.</summary>
     public bool HoldsIfAbsent { get; }
 
+    /// <summary>Whether its key and all of its variables are <see cref="ConditionKey.IsFixed"/>.</summary>
+    public bool IsFixed => Key.IsFixed && Array.TrueForAll(Tests, test => test.Operand.IsFixed);
+
+    private ValueTest[] Tests { get; init; }
+
+    /// <summary>The same condition for all requests with these fixed keys, with their variables filled in.</summary>
+    public PolicyCondition NarrowedTo(RequestContext request)
+    {
+        ValueTest[] narrowed = Array.ConvertAll(Tests, test => test with { Operand = test.Operand.NarrowedTo(request) });
+        return narrowed.SequenceEqual(Tests) ? this : this with { Tests = narrowed };
+    }
+
     /// <inheritdoc cref="RequestContext.ValuesOf" path="/exception"/>
     public bool Holds(RequestContext request)
     {
@@ -92,9 +103,9 @@ internal sealed class PolicyCondition
 
     private bool IsListed(string value, RequestContext request)
     {
-        foreach (ValueTest test in _tests)
+        foreach (ValueTest test in Tests)
         {
-            if (test(value, request)) return true;
+            if (test.Passes(value, request)) return true;
         }
 
         return false;

@@ -42,17 +42,32 @@ internal sealed class PolicyStatement
         return Array.Exists(_actions, pattern => IamActions.Matches(pattern, action)) != Written.Actions.IsNegated;
     }
 
-    /// <summary>Whether it applies to a request for an action that it covers.</summary>
-    /// <exception cref="ApiException">See <see cref="RequestContext.ValuesOf"/>.</exception>
-    public bool AppliesTo(RequestContext request)
+    /// <summary>
+    /// What is left to test of the requests that have these fixed keys, for an action that it covers. Null if it applies
+    /// to none of them.
+    /// </summary>
+    public NarrowedStatement? NarrowedTo(RequestContext request)
     {
-        if (!NamesCaller(request) || !CoversResource(request)) return false;
+        if (!NamesCaller(request)) return null;
+
+        List<Predicate<RequestContext>> tests = [];
+        if (!Array.TrueForAll(_resources, resource => resource.IsFixed)) tests.Add(CoversResource);
+        else if (!CoversResource(request)) return null;
+
         foreach (PolicyCondition condition in _conditions)
         {
-            if (!condition.Holds(request)) return false;
+            if (!condition.IsFixed)
+            {
+                tests.Add(condition.NarrowedTo(request).Holds);
+            }
+            else if (!condition.Holds(request))
+            {
+                // The tests before this one still run, since they may refuse a request that does not fit its table.
+                return tests.Count == 0 ? null : new NarrowedStatement(Effect, [.. tests, static _ => false]);
+            }
         }
 
-        return true;
+        return new NarrowedStatement(Effect, [.. tests]);
     }
 
     /// <remarks>A Deny for an account is for all of its users. An Allow only leaves it to their own policies.</remarks>

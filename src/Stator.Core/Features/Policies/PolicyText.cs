@@ -6,7 +6,11 @@ namespace Stator.Features.Policies;
 /// <summary>A resource or a condition's value, in which variables such as <c>${aws:username}</c> may stand.</summary>
 internal sealed partial class PolicyText
 {
+    public static readonly PolicyText Empty = new("");
+
     private readonly Piece[] _pieces;
+
+    private PolicyText(string? resolved) => _pieces = [new Piece(resolved)];
 
     private PolicyText(string written, bool hasVariables, bool isPattern)
     {
@@ -29,6 +33,9 @@ internal sealed partial class PolicyText
             if (text.Length > 0) pieces.Add(new Piece(isPattern ? Wildcards.Compile(text) : text));
         }
     }
+
+    /// <summary>Whether each of its variables <see cref="ConditionKey.IsFixed"/>.</summary>
+    public bool IsFixed => Array.TrueForAll(_pieces, piece => piece.Key?.IsFixed != false);
 
     /// <exception cref="FormatException">A variable is malformed, or cannot be evaluated.</exception>
     public static PolicyText Plain(string written, bool hasVariables) => new(written, hasVariables, isPattern: false);
@@ -64,6 +71,10 @@ internal sealed partial class PolicyText
 
         return resolved;
     }
+
+    /// <summary>The same text for all requests with these fixed keys. It is already resolved, if it can be.</summary>
+    public PolicyText NarrowedTo(RequestContext request) =>
+        IsFixed && _pieces is not [{ Key: null }] ? new PolicyText(Resolve(request)) : this;
 
     private static Piece PieceFor(Match variable)
     {

@@ -6,9 +6,6 @@ using Stator.Model;
 
 namespace Stator.Features.Policies;
 
-/// <summary>Whether one value from a request matches one value in a policy.</summary>
-internal delegate bool ValueTest(string value, RequestContext request);
-
 /// <summary>Compiles the comparisons of IAM's condition operators. A value of the wrong kind matches nothing.</summary>
 internal static class ValueTests
 {
@@ -26,34 +23,34 @@ internal static class ValueTests
         switch (comparison)
         {
             case "StringEquals":
-                return OfText(PolicyText.Plain(operand, hasVariables), (wanted, value) => wanted == value);
+                return new ValueTest(PolicyText.Plain(operand, hasVariables), (wanted, value) => wanted == value);
             case "StringEqualsIgnoreCase":
-                return OfText(PolicyText.Plain(operand, hasVariables), StringComparer.OrdinalIgnoreCase.Equals);
+                return new ValueTest(PolicyText.Plain(operand, hasVariables), StringComparer.OrdinalIgnoreCase.Equals);
             case "StringLike":
                 PolicyText pattern = PolicyText.Pattern(operand, hasVariables);
-                return OfText(pattern, (wanted, value) => Wildcards.Matches(wanted, value));
+                return new ValueTest(pattern, (wanted, value) => Wildcards.Matches(wanted, value));
             case "ArnEquals" or "ArnLike":
                 PolicyText arn = PolicyText.Arn(operand, hasVariables);
-                return OfText(arn, (wanted, value) => Wildcards.MatchesArn(wanted, value));
+                return new ValueTest(arn, (wanted, value) => Wildcards.MatchesArn(wanted, value));
             case "Bool":
                 bool truth = BooleanOf(operand) ?? throw Unsuitable();
-                return (value, _) => BooleanOf(value) == truth;
+                return new ValueTest(value => BooleanOf(value) == truth);
             case "BinaryEquals":
-                return Base64.IsValid(operand) ? (value, _) => value == operand : throw Unsuitable();
+                return Base64.IsValid(operand) ? new ValueTest(value => value == operand) : throw Unsuitable();
             case "IpAddress":
                 IPNetwork network = NetworkOf(operand) ?? throw Unsuitable();
-                return (value, _) => IPAddress.TryParse(value, out IPAddress? address) && network.Contains(address);
+                return new ValueTest(value => IPAddress.TryParse(value, out IPAddress? address) && network.Contains(address));
         }
 
         if (OrderOf(comparison, Numeric) is { } ofNumbers)
         {
             Number bound = NumberOf(operand) ?? throw Unsuitable();
-            return (value, _) => NumberOf(value) is { } number && ofNumbers(number.CompareTo(bound));
+            return new ValueTest(value => NumberOf(value) is { } number && ofNumbers(number.CompareTo(bound)));
         }
 
         if (OrderOf(comparison, Date) is not { } ofDates) return null;
         DateTimeOffset limit = DateOf(operand) ?? throw Unsuitable();
-        return (value, _) => DateOf(value) is { } date && ofDates(date.CompareTo(limit));
+        return new ValueTest(value => DateOf(value) is { } date && ofDates(date.CompareTo(limit)));
 
         FormatException Unsuitable() => PolicyDocumentErrors.BadOperand(operand, comparison);
     }
@@ -79,9 +76,6 @@ internal static class ValueTests
         for (int bit = length; bit < 8 * bytes.Length; bit++) bytes[bit / 8] &= (byte)~(0x80 >> (bit % 8));
         return new IPNetwork(new IPAddress(bytes), length);
     }
-
-    private static ValueTest OfText(PolicyText operand, Func<string, string, bool> matches) =>
-        (value, request) => operand.Resolve(request) is { } wanted && matches(wanted, value);
 
     private static Predicate<int>? OrderOf(string comparison, string kind) =>
         (comparison.StartsWith(kind, StringComparison.Ordinal) ? comparison[kind.Length..] : null) switch
