@@ -47,6 +47,13 @@ internal readonly record struct Number : IComparable<Number>
         }
     }
 
+    /// <summary>Those that a double holds without rounding.</summary>
+    private static ReadOnlySpan<double> ExactPowersOfTen =>
+    [
+        1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11,
+        1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
+    ];
+
     public static Number From(long value)
     {
         if (value == 0) return default;
@@ -143,7 +150,19 @@ internal readonly record struct Number : IComparable<Number>
     }
 
     /// <summary>The nearest double, for uses that need no exactness, such as a time.</summary>
-    public double ToDouble() => double.Parse(Format(stackalloc byte[MaxTextBytes]), CultureInfo.InvariantCulture);
+    public double ToDouble()
+    {
+        const ulong MaxExactInteger = 1UL << 53;
+        int power = Math.Abs((int)_exponent);
+        if (_coefficient > MaxExactInteger || power >= ExactPowersOfTen.Length)
+        {
+            return double.Parse(Format(stackalloc byte[MaxTextBytes]), CultureInfo.InvariantCulture);
+        }
+
+        // Both operands are exact, so the one rounding gives the nearest. A vector has hundreds of numbers to convert.
+        double coefficient = Sign * (long)_coefficient;
+        return _exponent < 0 ? coefficient / ExactPowersOfTen[power] : coefficient * ExactPowersOfTen[power];
+    }
 
     public override string ToString() => Encoding.ASCII.GetString(Format(stackalloc byte[MaxTextBytes]));
 

@@ -27,6 +27,17 @@ public sealed class NumberProperties
     });
 
     [Fact]
+    public void A_number_becomes_the_nearest_double()
+    {
+        var texts = Gen.Select(
+            Gen.Long[-(1L << 54), 1L << 54], Gen.Int[0, 54], Gen.Int[-25, 25], (digits, shift, power) => $"{digits >> shift}e{power}");
+
+        Assert.All(texts.Values(5000), text => Assert.Equal(
+            BitConverter.DoubleToInt64Bits(double.Parse(text, CultureInfo.InvariantCulture)),
+            BitConverter.DoubleToInt64Bits(Number.Parse(text).ToDouble())));
+    }
+
+    [Fact]
     public void Numbers_and_their_keys_sort_by_value() => Assert.All(Numbers.Select(Numbers).Values(5000), pair =>
     {
         var (left, right) = pair;
