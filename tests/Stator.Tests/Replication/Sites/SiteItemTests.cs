@@ -143,6 +143,7 @@ public sealed class SiteItemTests
         await sites.PassAsync(TimeSpan.FromSeconds(30));
         Assert.Contains("stator_peer_lag_seconds{peer=\"us-east-1\"} 30\n", await MetricsAsync(sites.Eu), StringComparison.Ordinal);
         Assert.Contains("stator_peer_backlog_writes{peer=\"us-east-1\"} 1\n", await MetricsAsync(sites.Eu), StringComparison.Ordinal);
+        Assert.Contains("backlog 1 write of", (await sites.Eu.DescribeAsync()).ToJsonString(), StringComparison.Ordinal);
 
         for (int n = 1; n <= 50; n++) await sites.Eu.WriteAsync(1, n);
         await sites.PassAsync(TimeSpan.FromMinutes(10), rounds: 2);

@@ -86,8 +86,9 @@ internal sealed class SiteStatus(EngineParts engine, PullJob pull, PeerPositions
 
     private static string SummaryOf(PeerStatus peer)
     {
+        string writes = peer.Backlog.Items == 1 ? "write" : "writes";
         string figures = string.Create(
-            CultureInfo.InvariantCulture, $"Lag {peer.Lag.TotalSeconds:F1} s, backlog {peer.Backlog.Items} writes of {peer.Backlog.Bytes} bytes.");
+            CultureInfo.InvariantCulture, $"Lag {peer.Lag.TotalSeconds:F1} s, backlog {peer.Backlog.Items} {writes} of {peer.Backlog.Bytes} bytes.");
         string progress = peer switch
         {
             { IsDropped: true } => "Its backlog passed the limit, so it will copy the table again when it returns.",
