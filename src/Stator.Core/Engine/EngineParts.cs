@@ -63,7 +63,8 @@ internal sealed class EngineParts
         Catalog.Install(features.SelectMany(feature => feature.TableHooks));
         Describer.Install(features.SelectMany(feature => feature.TableDescriptionParts));
         Describer.Shaper = features.Select(feature => feature.ViewShaper).SingleOrDefault(shaper => shaper is not null);
-        Stager.Install(features.SelectMany(feature => feature.WriteObservers));
+        Stager.Install(
+            features.SelectMany(feature => feature.WriteObservers), features.SelectMany(feature => feature.IndexObservers));
         foreach (IJob job in features.SelectMany(feature => feature.Jobs)) Jobs.Add(job);
         foreach (IPeriodicTask task in features.SelectMany(feature => feature.PeriodicTasks)) Jobs.Add(task);
         IRequestInterceptor? interceptor = features.Select(feature => feature.Interceptor).SingleOrDefault(one => one is not null);

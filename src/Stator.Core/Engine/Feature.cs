@@ -33,6 +33,8 @@ internal abstract class Feature
 
     public IReadOnlyList<IWriteObserver> WriteObservers { get; protected init; } = [];
 
+    public IReadOnlyList<IIndexObserver> IndexObservers { get; protected init; } = [];
+
     public IReadOnlyList<IJob> Jobs { get; protected init; } = [];
 
     public IReadOnlyList<IPeriodicTask> PeriodicTasks { get; protected init; } = [];

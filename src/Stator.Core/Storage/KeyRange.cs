@@ -13,7 +13,7 @@ internal readonly record struct KeyRange(byte[] Start, byte[] End)
     public static KeyRange Segment(Space space, int index, int count)
     {
         byte[] StartOf(int part) =>
-            part == count ? Of(space).End : StoreKey.Of(space, (uint)(((long)part << 32) / count), []);
+            part == count ? Of(space).End : StoreKey.Of(space, StoreKey.FirstHashOfPart(part, count), []);
         return new KeyRange(StartOf(index), StartOf(index + 1));
     }
 

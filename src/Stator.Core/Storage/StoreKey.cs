@@ -24,6 +24,14 @@ internal static class StoreKey
         return key;
     }
 
+    /// <summary>What all the keys of a space start with. It is shorter than a key.</summary>
+    public static byte[] PrefixOf(Space space)
+    {
+        byte[] prefix = new byte[SpaceBytes];
+        BinaryPrimitives.WriteInt64BigEndian(prefix, (long)space);
+        return prefix;
+    }
+
     /// <summary>A key in a small space that is listed in order of name, unless it is spread by a hash.</summary>
     public static byte[] Named(Space space, string name, uint hash = 0) => Of(space, hash, Encoding.UTF8.GetBytes(name));
 
@@ -41,6 +49,13 @@ internal static class StoreKey
     public static byte[] MovedTo(Space space, ReadOnlySpan<byte> key) => Of(space, HashOf(key), key[HeaderBytes..]);
 
     public static uint Hash(ReadOnlySpan<byte> partition) => XxHash32.HashToUInt32(partition);
+
+    /// <summary>Where one of <paramref name="count"/> equal parts of all hashes starts.</summary>
+    public static uint FirstHashOfPart(int part, int count) => (uint)(((long)part << 32) / count);
+
+    /// <summary>Which of those parts holds a key.</summary>
+    /// <param name="count">A power of two. With any other, a part's first hash may be counted to the part before.</param>
+    public static int PartOf(ReadOnlySpan<byte> key, int count) => (int)(((long)HashOf(key) * count) >> 32);
 
     public static Space SpaceOf(ReadOnlySpan<byte> key) => (Space)BinaryPrimitives.ReadInt64BigEndian(key);
 

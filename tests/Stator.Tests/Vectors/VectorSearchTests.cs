@@ -120,6 +120,30 @@ public sealed class VectorSearchTests
     }
 
     [Fact]
+    public async Task A_write_changes_the_version_of_each_segment_that_it_touches_once()
+    {
+        await using var database = await TestDatabase.OpenAsync();
+        await database.CreateTableAsync("Docs (pk N)");
+        await AddIndexAsync(database, "COSINE", hasHash: true, dimensions: 2);
+        await database.SettleAsync();
+        List<int> versions = [];
+        database.Store.BeforeCommit = commit =>
+        {
+            versions.Add(commit.Writes.Count(write => StoreKey.SpaceOf(write.Key) == Space.VectorVersions));
+            return Task.CompletedTask;
+        };
+        Task PutAsync(int parity, double[] vector) => database.CallAsync(
+            "PutItem", $$"""{"TableName":"Docs","Item":{"pk":{"N":"1"},"parity":{"N":"{{parity}}"},"emb":{"L":{{ListOf(vector)}} } } }""");
+
+        await PutAsync(parity: 0, [1, 2]);
+        await PutAsync(parity: 0, [2, 1]);
+        await PutAsync(parity: 1, [2, 1]);
+        await database.CallAsync("DeleteItem", """{"TableName":"Docs","Key":{"pk":{"N":"1"}}}""");
+
+        Assert.Equal([1, 1, 2, 1], versions);
+    }
+
+    [Fact]
     public async Task The_check_finds_a_changed_float()
     {
         await using var database = await TestDatabase.OpenAsync();

@@ -8,7 +8,7 @@ namespace Stator.Engine.ChangeLog;
 /// <param name="ShardCount">A power of two, fixed when the table is created.</param>
 internal sealed record LogDefinition(Space Id, int ShardCount)
 {
-    public int ShardOf(ReadOnlySpan<byte> itemKey) => (int)(((long)StoreKey.HashOf(itemKey) * ShardCount) >> 32);
+    public int ShardOf(ReadOnlySpan<byte> itemKey) => StoreKey.PartOf(itemKey, ShardCount);
 
     /// <summary>The key header of a shard's entries. Its hash is the lowest that the shard covers.</summary>
     public byte[] Shard(int shard) => KeyRange.Segment(Id, shard, ShardCount).Start;

@@ -48,6 +48,11 @@ internal abstract class TableIndex
     /// <summary>Whether stored bytes are those of the entry, whenever they were written.</summary>
     public abstract bool IsRecordOf(byte[] record, Item entry);
 
+    /// <summary>A value of the item that cannot be in the index's key. Null if there is none.</summary>
+    /// <inheritdoc cref="FindOwnFault" path="/param"/>
+    public KeyFault? FindKeyFault(Item item, Item? old) =>
+        Layout.FindFault(item) is { } fault && !fault.Value.Equals(old?[fault.Attribute]) ? fault : null;
+
     /// <summary>Why a write of the item is refused, for a reason other than the index's key. Null if it is not.</summary>
     /// <param name="old">Its values are no faults: one from before the index was added does not stop an update of others.</param>
     public virtual ApiException? FindOwnFault(Item item, Item? old) => null;

@@ -55,7 +55,7 @@ internal sealed class VectorIndex : TableIndex
 
     /// <summary>The start of the keys of the entries that have the HASH value in <paramref name="item"/>.</summary>
     public byte[] PrefixOf(Item item) =>
-        Hash is null ? StoreKey.Of(Layout.Space, 0, [])[..StoreKey.SpaceBytes] : Layout.Encode(item, attributeCount: 1);
+        Hash is null ? StoreKey.PrefixOf(Layout.Space) : Layout.Encode(item, attributeCount: 1);
 
     /// <summary>One of <paramref name="count"/> ranges of about equal size that together hold the keys with a prefix.</summary>
     public KeyRange Segment(byte[] prefix, int index, int count)
@@ -66,7 +66,7 @@ internal sealed class VectorIndex : TableIndex
         byte[] StartOf(int part)
         {
             byte[] start = [.. prefix, .. new byte[sizeof(uint)]];
-            BinaryPrimitives.WriteUInt32BigEndian(start.AsSpan(prefix.Length), (uint)(((long)part << 32) / count));
+            BinaryPrimitives.WriteUInt32BigEndian(start.AsSpan(prefix.Length), StoreKey.FirstHashOfPart(part, count));
             return start;
         }
     }
@@ -94,7 +94,8 @@ internal sealed class VectorIndex : TableIndex
         return [.. PrefixOf(item), .. _tableLayout.Encode(item).AsSpan(StoreKey.SpaceBytes)];
     }
 
-    public override int SizeOf(Item entry) => entry.Size - DiscountOn(entry);
+    /// <remarks>Only an item with a valid vector has an entry, so the vector is not checked again.</remarks>
+    public override int SizeOf(Item entry) => entry.Size - entry[Vector.Attribute]!.Size + VectorBytes;
 
     public override byte[] Encode(Item entry, WriteOrigin origin)
     {

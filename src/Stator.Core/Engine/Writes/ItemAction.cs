@@ -76,8 +76,7 @@ internal sealed class ItemAction
     private static void ValidatePut(Table table, Item item)
     {
         if (!table.HasRoomFor(item)) throw ItemErrors.ItemTooLarge();
-        RequireIndexable(table, item, old: null);
-        if (FindIndexKeyFault(table, item) is var (fault, index)) throw ItemErrors.BadIndexKey(fault, index);
+        RequireIndexable(table, item, old: null, ItemErrors.BadIndexKey);
     }
 
     /// <summary>What the request spells out is refused whatever the item and the condition.</summary>
@@ -89,31 +88,26 @@ internal sealed class ItemAction
             if (table.Layout.Names.Contains(attribute)) throw ItemErrors.KeyUpdated(attribute);
             if (table.Indexes.IsEmpty || !action.Path.IsTopLevel || action.GivenValue is not { } value) continue;
             Item given = Item.Of(new NamedValue(attribute, value));
-            RequireIndexable(table, given, old: null);
-            if (FindIndexKeyFault(table, given) is var (fault, index)) throw ItemErrors.BadUpdatedIndexKey(fault, index);
+            RequireIndexable(table, given, old: null, ItemErrors.BadUpdatedIndexKey);
         }
         if (update.SetBytes > Limits.MaxItemBytes) throw ItemErrors.UpdatedItemTooLarge().AboutRequest();
     }
 
-    private static void RequireIndexable(Table table, Item item, Item? old)
-    {
-        foreach (TableIndex index in table.Indexes)
-        {
-            if (index.FindOwnFault(item, old) is { } fault) throw fault;
-        }
-    }
-
-    /// <summary>A value that cannot be in an index's key. Of several indexes, DynamoDB names the first in the alphabet.</summary>
-    /// <param name="old">Its values are no faults: one from before an index was added does not stop an update of others.</param>
-    private static (KeyFault Fault, string Index)? FindIndexKeyFault(Table table, Item item, Item? old = null)
+    /// <summary>
+    /// A fault in an index's key is reported after any other. Of several such indexes, DynamoDB names the first in the
+    /// alphabet.
+    /// </summary>
+    private static void RequireIndexable(Table table, Item item, Item? old, Func<KeyFault, string, ApiException> badKey)
     {
         (KeyFault Fault, string Index)? first = null;
         foreach (TableIndex index in table.Indexes)
         {
-            if (index.Layout.FindFault(item) is not { } fault || fault.Value.Equals(old?[fault.Attribute])) continue;
+            if (index.FindOwnFault(item, old) is { } error) throw error;
+            if (index.FindKeyFault(item, old) is not { } fault) continue;
             if (first is null || string.CompareOrdinal(index.Name, first.Value.Index) < 0) first = (fault, index.Name);
         }
-        return first;
+
+        if (first is { } found) throw badKey(found.Fault, found.Index);
     }
 
     private void ApplyUpdate()
@@ -129,8 +123,7 @@ internal sealed class ItemAction
         {
             if (item[action.Path.Attribute]?.Depth > Limits.MaxNestingLevels) throw ValueErrors.NestedTooDeeply();
         }
-        RequireIndexable(Write.Table, item, old);
-        if (FindIndexKeyFault(Write.Table, item, old) is var (fault, index)) throw ItemErrors.BadUpdatedIndexKey(fault, index);
+        RequireIndexable(Write.Table, item, old, ItemErrors.BadUpdatedIndexKey);
         return item;
     }
 }

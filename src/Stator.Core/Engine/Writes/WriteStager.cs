@@ -16,8 +16,13 @@ namespace Stator.Engine.Writes;
 internal sealed class WriteStager(bool encrypts)
 {
     private IWriteObserver[] _observers = [];
+    private IIndexObserver[] _indexObservers = [];
 
-    public void Install(IEnumerable<IWriteObserver> observers) => _observers = [.. observers];
+    public void Install(IEnumerable<IWriteObserver> observers, IEnumerable<IIndexObserver> indexObservers)
+    {
+        _observers = [.. observers];
+        _indexObservers = [.. indexObservers];
+    }
 
     /// <param name="now">A <see cref="Timestamp"/>.</param>
     public void Stage(LockedItem write, Commit commit, long now)
@@ -80,6 +85,7 @@ internal sealed class WriteStager(bool encrypts)
         if (oldKey is not null && !ByteArrayComparer.Instance.Equals(oldKey, newKey))
         {
             StageRecord(commit, oldKey, oldSize, null);
+            foreach (IIndexObserver observer in _indexObservers) observer.OnEntryStaged(index, oldKey, write.Key, commit);
             write.Capacity.AddEntryWrite(index, oldSize!.Value);
             (oldEntry, oldSize) = (null, null);
         }
@@ -91,6 +97,7 @@ internal sealed class WriteStager(bool encrypts)
         int newSize = index.SizeOf(newEntry);
         bool isSameAsItem = index is { StoresItemRecords: true, ProjectsAll: true } && ItemRecord.SizeOf(itemRecord) == newSize;
         StageRecord(commit, newKey, oldSize, isSameAsItem ? itemRecord : Labelled(write, index.Encode(newEntry, write.Origin!.Value)));
+        foreach (IIndexObserver observer in _indexObservers) observer.OnEntryStaged(index, newKey, write.Key, commit);
         write.Capacity.AddEntryWrite(index, Math.Max(oldSize ?? 0, newSize));
     }
 

@@ -24,7 +24,7 @@ internal static class SharedSpaces
         else Save(change, space, furtherUsers - 1);
     }
 
-    private static byte[] StoreKeyOf(Space space) => StoreKey.Of(Space.Backups, CountsHash, StoreKey.Of(space, 0, []).AsSpan(0, StoreKey.SpaceBytes));
+    private static byte[] StoreKeyOf(Space space) => StoreKey.Of(Space.Backups, CountsHash, StoreKey.PrefixOf(space));
 
     private static async ValueTask<int> FurtherUsersAsync(CatalogChange change, Space space) =>
         await change.ReadAsync(StoreKeyOf(space)) is { } stored ? BackupJson.Default.Int32.Parse(stored) : 0;

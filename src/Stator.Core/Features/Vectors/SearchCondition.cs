@@ -28,9 +28,9 @@ internal sealed record SearchCondition(Item Partition, Condition? Filter)
     }
 
     /// <summary>The value that a condition requires of an attribute, or null if it allows others.</summary>
-    public static Item? RequiredValue(Condition? condition, string attribute)
+    private static Item? RequiredValue(Condition condition, string attribute)
     {
-        Condition[] about = condition is null ? [] : [.. Junction.Conjuncts(condition).Where(test => IsAbout(test, attribute))];
+        Condition[] about = [.. Junction.Conjuncts(condition).Where(test => IsAbout(test, attribute))];
         return about is [Comparison only] && WithPathFirst(only) is { Comparator: Comparator.Equal, Left: DocumentPath, Right: Constant constant }
             ? Item.Of(new NamedValue(attribute, constant.Value))
             : null;

@@ -18,8 +18,8 @@ internal sealed class SearchVectors(Catalog catalog, VectorSearcher searcher)
 
         public bool ReturnsWholeItems => Clauses.Projection is null;
 
-        public IEnumerable<Item>? KeysIn(KeyLayout layout) =>
-            layout.Key.Partition is [var hash] && SearchCondition.RequiredValue(Clauses.Condition, hash.Name) is { } partition ? [partition] : null;
+        /// <summary>No rule asks, since policies give a search no keys.</summary>
+        public IEnumerable<Item>? KeysIn(KeyLayout layout) => null;
     }
 
     protected override AdmissionNeeds Needs => new(GathersItems: true);

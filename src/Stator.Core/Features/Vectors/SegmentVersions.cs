@@ -13,7 +13,7 @@ namespace Stator.Features.Vectors;
 /// none: until they end nothing is searched, and so nothing is copied. The segments of different HASH values share the
 /// versions, which keeps their number fixed and at worst has an unchanged segment read again.
 /// </remarks>
-internal sealed class SegmentVersions : IWriteObserver, ITableHook
+internal sealed class SegmentVersions : IIndexObserver, ITableHook
 {
     private const int VersionsPerIndex = 256;
 
@@ -22,24 +22,18 @@ internal sealed class SegmentVersions : IWriteObserver, ITableHook
 
     public static int SegmentCountOf(VectorIndex index) => index.Hash is null ? VersionsPerIndex : SegmentsPerHashValue;
 
-    /// <param name="prefix">From <see cref="VectorIndex.PrefixOf"/>.</param>
+    /// <param name="prefix">From <see cref="VectorIndex.PrefixOf"/>, or any key that starts with it.</param>
     public static byte[] KeyOf(VectorIndex index, byte[] prefix, int segment)
     {
         uint first = index.Hash is null ? 0 : StoreKey.HashOf(prefix);
         return StoreKey.About(Space.VectorVersions, index.Definition.Id, [(byte)((first + segment) % VersionsPerIndex)]);
     }
 
-    public void OnStaged(LockedItem write, Commit commit)
+    public void OnEntryStaged(TableIndex index, byte[] entryKey, byte[] itemKey, Commit commit)
     {
-        foreach (TableIndex each in write.Table.Indexes)
-        {
-            if (each is not VectorIndex index) continue;
-            int segment = (int)(((long)StoreKey.HashOf(write.Key) * SegmentCountOf(index)) >> 32);
-            byte[]? before = index.EntryKeyOf(write.OldItem) is null ? null : KeyOf(index, index.PrefixOf(write.OldItem!), segment);
-            byte[]? after = index.EntryKeyOf(write.NewItem) is null ? null : KeyOf(index, index.PrefixOf(write.NewItem!), segment);
-            if (before is not null) commit.Put(before, NewVersion());
-            if (after is not null) commit.Put(after, NewVersion());
-        }
+        if (index is not VectorIndex vectors) return;
+        int segment = StoreKey.PartOf(itemKey, SegmentCountOf(vectors));
+        commit.Put(KeyOf(vectors, entryKey, segment), NewVersion());
     }
 
     public ValueTask<TableDefinition> OnUpdatingAsync(TableUpdate update, CatalogChange change)

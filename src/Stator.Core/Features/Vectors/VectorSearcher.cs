@@ -32,7 +32,7 @@ internal sealed class VectorSearcher(IStore store, AccessGate gate, SegmentCache
             : store;
         NearestEntries[] segments = await SearchSegmentsAsync(source, index, prefix, () => new(index, distances, condition.Filter, count));
         byte[][] entryKeys = [.. segments.SelectMany(segment => segment.Found).OrderBy(found => found.Distance).Take(count).Select(found => found.Key)];
-        byte[] tableSpace = StoreKey.Of(table.Definition.Id, 0, [])[..StoreKey.SpaceBytes];
+        byte[] tableSpace = StoreKey.PrefixOf(table.Definition.Id);
         byte[][] itemKeys = Array.ConvertAll<byte[], byte[]>(entryKeys, key => [.. tableSpace, .. key.AsSpan(prefix.Length)]);
         byte[]?[] stored = await source.GetManyAsync([.. entryKeys, .. itemKeys]);
         await SharedThread.Leave();

@@ -10,6 +10,6 @@ internal sealed class VectorsFeature : Feature
         SegmentVersions versions = new();
         Operations = [new SearchVectors(engine.Catalog, new VectorSearcher(engine.Store, engine.Gate, cache))];
         TableHooks = [new VectorTableRules(), versions];
-        WriteObservers = [versions];
+        IndexObservers = [versions];
     }
 }
