@@ -27,6 +27,7 @@ internal static class StatorServer
         await using WatchedCredentials? credentials = settings.Access.CredentialsPath is { } path
             ? new(path, time, log)
             : null;
+        if (settings.Certificate is not null) await settings.Certificate.RequireServableAsync();
         await using WatchedFiles? certificate = settings.Certificate?.Watch(time, log);
         reload.Add(credentials is null ? null : credentials.ReloadNow);
         reload.Add(certificate is null ? null : certificate.ReloadNow);

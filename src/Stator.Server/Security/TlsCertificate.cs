@@ -14,6 +14,9 @@ namespace Stator.Server.Security;
 /// </remarks>
 internal sealed class TlsCertificate
 {
+    private const string FailsTrial =
+        "fails a trial handshake. This system's TLS may find its key or signature too weak, or not support its curve";
+
     /// <summary>The warning starts this long before expiry, or in the last quarter of a shorter life.</summary>
     private static readonly TimeSpan WarningTime = TimeSpan.FromDays(14);
     private static readonly TimeSpan WarningPeriod = TimeSpan.FromDays(1);
@@ -37,6 +40,14 @@ internal sealed class TlsCertificate
     /// <summary>For the next handshake.</summary>
     public SslStreamCertificateContext Context => _inUse.Context;
 
+    /// <exception cref="UsageException">The system's TLS will not serve the certificate, so no client could connect.</exception>
+    public async Task RequireServableAsync()
+    {
+        // If a certificate that is known to be sound fails too, the trial says nothing about this one.
+        if (await TrialHandshake.SucceedsAsync(Context) || !await TrialHandshake.SucceedsAsync(MakeSound().Context)) return;
+        throw new UsageException($"The certificate in {_paths[0]} {FailsTrial}. Give --tls-cert another.");
+    }
+
     public WatchedFiles Watch(TimeProvider time, ILogger log)
     {
         WarnIfExpiring(time.GetUtcNow(), log);
@@ -48,29 +59,19 @@ internal sealed class TlsCertificate
         .Family("stator_tls_certificate_expiry_time_seconds", "gauge", "When the certificate in use expires, since the Unix epoch.")
         .Sample(_inUse.Expiry.ToUnixTimeSeconds());
 
+    private static Loaded MakeSound()
+    {
+        using ECDsa key = ECDsa.Create(ECCurve.NamedCurves.nistP384);
+        CertificateRequest request = new("CN=localhost", key, HashAlgorithmName.SHA384);
+        using X509Certificate2 certificate = request.CreateSelfSigned(DateTimeOffset.UnixEpoch, DateTimeOffset.MaxValue);
+        return Load(certificate.ExportCertificatePem(), key.ExportPkcs8PrivateKeyPem());
+    }
+
     private static Loaded Load(FileReading[] files)
     {
         try
         {
-            string certificates = TextOf(files[0]);
-            X509Certificate2 certificate = X509Certificate2.CreateFromPem(certificates, TextOf(files[1]));
-            // Windows's TLS cannot use a key that exists only in memory.
-            if (OperatingSystem.IsWindows())
-            {
-                certificate = X509CertificateLoader.LoadPkcs12(certificate.Export(X509ContentType.Pkcs12), password: null);
-            }
-
-            // The import passes over an intermediate that is cut short, and clients would then not trust the server.
-            X509Certificate2Collection chain = [];
-            chain.ImportFromPem(certificates);
-            if (chain.Count != certificates.AsSpan().Count("-----BEGIN CERTIFICATE-----"))
-            {
-                throw new FormatException("a certificate in the file is damaged or cut short");
-            }
-
-            // Offline, so that the server never fetches from an address that a certificate names.
-            SslStreamCertificateContext context = SslStreamCertificateContext.Create(certificate, chain, offline: true);
-            return new Loaded(context, certificate.NotBefore.ToUniversalTime(), certificate.NotAfter.ToUniversalTime());
+            return Load(TextOf(files[0]), TextOf(files[1]));
         }
         catch (Exception failure)
             when (failure is FormatException or CryptographicException or ArgumentException or NotSupportedException)
@@ -80,6 +81,28 @@ internal sealed class TlsCertificate
                 + "Give a PEM certificate and its unencrypted PEM key.",
                 failure);
         }
+    }
+
+    private static Loaded Load(string certificates, string key)
+    {
+        X509Certificate2 certificate = X509Certificate2.CreateFromPem(certificates, key);
+        // Windows's TLS cannot use a key that exists only in memory.
+        if (OperatingSystem.IsWindows())
+        {
+            certificate = X509CertificateLoader.LoadPkcs12(certificate.Export(X509ContentType.Pkcs12), password: null);
+        }
+
+        // The import passes over an intermediate that is cut short, and clients would then not trust the server.
+        X509Certificate2Collection chain = [];
+        chain.ImportFromPem(certificates);
+        if (chain.Count != certificates.AsSpan().Count("-----BEGIN CERTIFICATE-----"))
+        {
+            throw new FormatException("a certificate in the file is damaged or cut short");
+        }
+
+        // Offline, so that the server never fetches from an address that a certificate names.
+        SslStreamCertificateContext context = SslStreamCertificateContext.Create(certificate, chain, offline: true);
+        return new Loaded(context, certificate.NotBefore.ToUniversalTime(), certificate.NotAfter.ToUniversalTime());
     }
 
     private static string TextOf(FileReading file)
@@ -124,7 +147,7 @@ internal sealed class TlsCertificate
 
         // If the one in use fails too, the trial says nothing about the new one.
         if (await TrialHandshake.SucceedsAsync(renewed.Context) || !await TrialHandshake.SucceedsAsync(_inUse.Context)) return null;
-        return "fails a trial handshake. This system's TLS may find its key or signature too weak, or not support its curve";
+        return FailsTrial;
     }
 
     private void WarnIfExpiring(DateTimeOffset now, ILogger log)

@@ -84,6 +84,19 @@ public sealed class ReloadTests : IDisposable
         Assert.Single(log.Entries, entry => entry.Text.Contains("Renew it", StringComparison.Ordinal));
     }
 
+    [Fact]
+    public async Task A_certificate_that_fails_every_handshake_stops_the_start()
+    {
+        Assert.SkipUnless(OperatingSystem.IsLinux(), "Each system's TLS has its own curves.");
+        WriteCertificate(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(30), "unusual curve");
+
+        var (exitCode, output) = await ServerProcess.RunAsync(
+            "serve", "--port", "0", "--in-memory", "--tls-cert", _folder["cert.pem"], "--tls-key", _folder["key.pem"]);
+
+        Assert.Equal(1, exitCode);
+        Assert.Contains("fails a trial handshake", output, StringComparison.Ordinal);
+    }
+
     private string WriteCertificate(DateTimeOffset start, DateTimeOffset end, string? fault = null)
     {
         using var key = ECDsa.Create(ECCurve.CreateFromFriendlyName(fault == "unusual curve" ? "secp256k1" : "nistP256"));
