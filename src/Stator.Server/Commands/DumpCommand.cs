@@ -1,9 +1,9 @@
 using System.CommandLine;
-using Microsoft.Win32.SafeHandles;
 using Stator.Features.Encryption;
 using Stator.Features.Maintenance;
 using Stator.Server.Dumps;
 using Stator.Server.Hosting;
+using Stator.Server.ImportExport;
 using Stator.Storage;
 
 namespace Stator.Server.Commands;
@@ -11,7 +11,7 @@ namespace Stator.Server.Commands;
 /// <summary><c>stator dump</c>: writes a whole database, as of one instant, to a file or to standard output.</summary>
 internal sealed class DumpCommand : Command
 {
-    private const string StandardOutput = "-";
+    private const string Dash = "-";
 
     private readonly Argument<string> _file = new("FILE")
     {
@@ -29,18 +29,27 @@ internal sealed class DumpCommand : Command
 
     private static void RequireUsable(string path)
     {
-        if (path == StandardOutput && !Console.IsOutputRedirected)
+        if (path == Dash && !Console.IsOutputRedirected)
         {
             throw new UsageException("A dump is not text. Redirect standard output, or name a file.");
         }
 
-        if (path == StandardOutput) return;
+        if (path == Dash) return;
+        if (path is "") throw new UsageException("The file's name is empty. Name a file, or give - for standard output.");
         if (Directory.Exists(path)) throw new UsageException($"{path} is a folder. Name a file in it.");
 
         // The finished file is renamed, which would put it in the place of the device or pipe.
         if (Path.GetDirectoryName(path) is "/dev" or "/dev/fd" || IsPipe(path))
         {
             throw new UsageException($"{path} is not an ordinary file. Give - to write to standard output.");
+        }
+    }
+
+    private static void RequireOutside(string dataFolder, string path)
+    {
+        if (DataFolderBounds.Include(dataFolder, path) || DataFolderBounds.Include(dataFolder, path + WholeFile.PartialSuffix))
+        {
+            throw new UsageException($"{path} leads into the data folder {dataFolder}. Name a file outside it.");
         }
     }
 
@@ -76,11 +85,7 @@ internal sealed class DumpCommand : Command
 
     private static async Task WriteToStandardOutputAsync(IStore store)
     {
-        // The console's own stream ignores a broken pipe, and a dump that nobody received would seem to succeed.
-        using SafeFileHandle descriptor = new(1, ownsHandle: false);
-        await using Stream output = OperatingSystem.IsWindows()
-            ? Console.OpenStandardOutput()
-            : new FileStream(descriptor, FileAccess.Write, bufferSize: 0);
+        await using Stream output = StandardOutput.Open();
         await WriteAsync(store, output);
     }
 
@@ -88,7 +93,8 @@ internal sealed class DumpCommand : Command
     {
         string path = parsed.GetRequiredValue(_file);
         RequireUsable(path);
-        bool isPiped = path == StandardOutput;
+        bool isPiped = path == Dash;
+        if (!isPiped && _store.FolderIn(parsed) is { } folder) RequireOutside(folder, path);
         string target = isPiped ? "standard output" : path;
         OpenedStore opened = await _store.OpenExistingAsync(parsed);
         await using IStore store = opened.Store;

@@ -20,8 +20,9 @@ internal sealed partial class DumpSettings(Command command)
     private readonly Setting<int?> _keep = new(
         command, "--dump-keep", $"How many scheduled dumps to keep. Default: {DefaultKeep}", "COUNT");
 
+    /// <param name="dataFolder">Null if the data is kept elsewhere.</param>
     /// <exception cref="UsageException">An option is wrong.</exception>
-    public DumpSchedule? ValueIn(ParseResult parsed, AwsEndpoint? s3, string region, bool isolatesKeys)
+    public DumpSchedule? ValueIn(ParseResult parsed, AwsEndpoint? s3, string region, bool isolatesKeys, string? dataFolder)
     {
         (string? period, int? keep) = (_period.ValueIn(parsed), _keep.ValueIn(parsed));
         if (_place.ValueIn(parsed) is not { } place)
@@ -33,7 +34,9 @@ internal sealed partial class DumpSettings(Command command)
         if (isolatesKeys) throw new UsageException("--dump-to is not supported with --isolate-keys. Give one of them.");
         if (keep < 1) throw new UsageException($"--dump-keep {keep} would keep no dump. Give at least 1.");
         TimeSpan every = ReadPeriod(period ?? DefaultPeriod);
-        IDumpDestination destination = place.Contains("://", StringComparison.Ordinal) ? BucketAt(place, s3, region) : FolderAt(place);
+        IDumpDestination destination = place.Contains("://", StringComparison.Ordinal)
+            ? BucketAt(place, s3, region)
+            : FolderAt(place, dataFolder);
         return new DumpSchedule(destination, every, keep ?? DefaultKeep);
     }
 
@@ -54,9 +57,16 @@ internal sealed partial class DumpSettings(Command command)
         };
     }
 
-    private static FolderDestination FolderAt(string path) => Directory.Exists(path)
-        ? new FolderDestination(Path.GetFullPath(path))
-        : throw new UsageException($"--dump-to {path} is not a folder. Create it first.");
+    private static FolderDestination FolderAt(string path, string? dataFolder)
+    {
+        if (!Directory.Exists(path)) throw new UsageException($"--dump-to {path} is not a folder. Create it first.");
+        if (dataFolder is not null && DataFolderBounds.Include(dataFolder, path))
+        {
+            throw new UsageException($"--dump-to {path} leads into the data folder {dataFolder}. Give a folder outside it.");
+        }
+
+        return new FolderDestination(Path.GetFullPath(path));
+    }
 
     private static BucketDestination BucketAt(string address, AwsEndpoint? s3, string region)
     {

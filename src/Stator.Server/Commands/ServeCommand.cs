@@ -136,7 +136,8 @@ internal sealed class ServeCommand : Command
                 KinesisEndpoint = _kinesis.ValueIn(parsed),
                 Site = ReadSite(parsed),
                 MasterKeys = keyFile is null ? null : new KeyRing(keyFile.Keys),
-                Dumps = _dumps.ValueIn(parsed, ReadS3Endpoint(parsed), ReadRegion(parsed), ReadIsolation(parsed)),
+                Dumps = _dumps.ValueIn(
+                    parsed, ReadS3Endpoint(parsed), ReadRegion(parsed), ReadIsolation(parsed), _store.FolderIn(parsed)),
             },
         };
     }

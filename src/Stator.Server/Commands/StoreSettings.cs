@@ -35,6 +35,11 @@ internal sealed class StoreSettings(Command command)
 
     public bool NamesPostgres(ParseResult parsed) => Chosen(_postgres, parsed) is not null;
 
+    /// <summary>The full path of the data folder. Null if the data is kept elsewhere.</summary>
+    /// <exception cref="UsageException">The folder's name is empty.</exception>
+    public string? FolderIn(ParseResult parsed) =>
+        NamesPostgres(parsed) || Chosen(_inMemory, parsed) ? null : FullPathOf(Chosen(_data, parsed));
+
     /// <summary>
     /// The data as of one instant, whether or not a server is using it. It is for a command that only reads, to which a
     /// mistyped folder must not look like an empty database.
@@ -77,8 +82,7 @@ internal sealed class StoreSettings(Command command)
         if (inMemory) return new OpenedStore(new MemoryStore(), "in memory");
         if (connection is not null) return await OpenPostgresAsync(PostgresAddress.Parse(connection), log, mustExist);
 
-        if (folder is "") throw new UsageException("--data is empty. Give it a folder.");
-        folder = Path.GetFullPath(folder ?? DefaultFolder);
+        folder = FullPathOf(folder);
         if (mustExist && !DataFolder.HoldsDatabase(folder))
         {
             throw new UsageException($"There is no database in {folder}, or this user may not read it. Name its folder with --data.");
@@ -95,6 +99,9 @@ internal sealed class StoreSettings(Command command)
             _data.IsOnCommandLine(parsed) || _inMemory.IsOnCommandLine(parsed) || _postgres.IsOnCommandLine(parsed);
         return onCommandLine && !setting.IsOnCommandLine(parsed) ? default : setting.ValueIn(parsed);
     }
+
+    private static string FullPathOf(string? folder) =>
+        folder is "" ? throw new UsageException("--data is empty. Give it a folder.") : Path.GetFullPath(folder ?? DefaultFolder);
 
     private static UsageException Conflict(Option first, Option second) =>
         new($"{first.Name} and {second.Name} exclude each other. Give one of them.");

@@ -1,5 +1,4 @@
 using Amazon.DynamoDBv2.Model;
-using Microsoft.Win32.SafeHandles;
 using Stator.Files.Inputs;
 using Stator.ItemFiles;
 using Stator.Model;
@@ -32,7 +31,7 @@ internal sealed class Exporter(RemoteDatabase database, ExportSettings settings,
         RemoteTable table = await database.DescribeAsync(settings.TableName, cancellation);
         try
         {
-            if (settings.Path == InputFiles.StandardStream) await WriteAsync(table, OpenStandardOutput());
+            if (settings.Path == InputFiles.StandardStream) await WriteAsync(table, StandardOutput.Open());
             else await WriteFileAsync(table);
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
@@ -43,16 +42,6 @@ internal sealed class Exporter(RemoteDatabase database, ExportSettings settings,
         }
 
         return $"Exported {ItemCounts.Text(_progress.Count)} from {settings.TableName}.";
-    }
-
-    /// <summary>
-    /// The console's own stream hides a closed pipe, so <c>stator export | head</c> would scan the whole table.
-    /// </summary>
-    private static Stream OpenStandardOutput()
-    {
-        if (OperatingSystem.IsWindows()) return Console.OpenStandardOutput();
-        FileStream output = new(new SafeFileHandle(1, ownsHandle: false), FileAccess.Write, bufferSize: 0);
-        return output.CanSeek ? Console.OpenStandardOutput() : output;
     }
 
     private async Task WriteFileAsync(RemoteTable table)
