@@ -1,4 +1,5 @@
-using System.Collections.Immutable;
+using System.Runtime.CompilerServices;
+using Stator.Storage.Trees;
 using Stator.Threading;
 
 namespace Stator.Storage;
@@ -12,86 +13,100 @@ internal sealed class MemoryStore : IStore
 {
     private readonly Lock _commitLock = new();
     private readonly CommitStage _stage;
-    private volatile ImmutableSortedSet<Entry> _entries = [];
+    private readonly StrongBox<long> _bytesWithCopies;
+    private volatile BPlusTree _tree;
 
-    public MemoryStore() => _stage = new CommitStage(key => Find(_entries, key));
+    public MemoryStore()
+        : this(BPlusTree.Empty, new StrongBox<long>())
+    {
+    }
+
+    private MemoryStore(BPlusTree tree, StrongBox<long> bytesWithCopies)
+    {
+        _tree = tree;
+        _bytesWithCopies = bytesWithCopies;
+        _stage = new CommitStage(key => _tree.Find(key));
+    }
 
     public StoreTraits Traits => new(LogShardCount: 1);
 
-    public ValueTask<byte[]?> GetAsync(byte[] key) => new(Find(_entries, key));
+    /// <summary>
+    /// The bytes of keys and values that this store and all its copies have gained, less those that they have lost. It
+    /// estimates what they hold: making a copy adds nothing, and what one deletes another may still have.
+    /// </summary>
+    public long BytesWithCopies => Interlocked.Read(ref _bytesWithCopies.Value);
+
+    public ValueTask<byte[]?> GetAsync(byte[] key) => new(_tree.Find(key));
 
     public ValueTask<byte[]?[]> GetManyAsync(IReadOnlyList<byte[]> keys)
     {
-        ImmutableSortedSet<Entry> entries = _entries;
-        return new([.. keys.Select(key => Find(entries, key))]);
+        BPlusTree tree = _tree;
+        byte[]?[] values = new byte[keys.Count][];
+        for (int i = 0; i < values.Length; i++) values[i] = tree.Find(keys[i]);
+        return new(values);
     }
 
     public async ValueTask ScanAsync(KeyRange range, ScanDirection direction, int limit, ScanVisitor visitor)
     {
-        ImmutableSortedSet<Entry> entries = _entries;
-        (int start, int end) = (PositionOf(entries, range.Start), PositionOf(entries, range.End));
+        Cursor cursor = _tree.Scan(range, direction);
         InlineScanBudget budget = default;
-        for (int visited = 0; visited < Math.Min(limit, end - start); visited++)
+        for (int visited = 0; visited < limit && cursor.MoveNext(); visited++)
         {
-            Entry entry = entries[direction == ScanDirection.Forward ? start + visited : end - 1 - visited];
-            if (!visitor(entry.Key, entry.Value)) return;
-            if (budget.RunsOutWith(entry.Value.Length)) await SharedThread.Leave();
+            ReadOnlySpan<byte> value = cursor.Value;
+            if (!visitor(cursor.Key, value)) return;
+            if (budget.RunsOutWith(value.Length)) await SharedThread.Leave();
         }
     }
 
-    public IAsyncEnumerable<StoreEntry> ReadEverythingAsync() => _entries
-        .Where(entry => CommitStage.PortableKeys.Contains(entry.Key))
-        .Select(entry => new StoreEntry(entry.Key, entry.Value))
-        .ToAsyncEnumerable();
+    public IAsyncEnumerable<StoreEntry> ReadEverythingAsync() => PortableEntriesOf(_tree).ToAsyncEnumerable();
 
-    public ValueTask<Usage> UsageAsync(Space space) =>
-        new(CommitStage.ReadUsage(Find(_entries, CommitStage.UsageKey(space))));
+    public ValueTask<Usage> UsageAsync(Space space) => new(CommitStage.ReadUsage(_tree.Find(CommitStage.UsageKey(space))));
 
     public ValueTask<CommitResult> CommitAsync(Commit commit)
     {
         lock (_commitLock)
         {
-            _stage.Clear();
-            CommitResult result = _stage.Add(commit);
-            ImmutableSortedSet<Entry>.Builder next = _entries.ToBuilder();
-            foreach (KeyRange range in _stage.DeletedRanges)
+            try
             {
-                int start = PositionOf(_entries, range.Start);
-                int end = PositionOf(_entries, range.End);
-                for (int position = start; position < end; position++) next.Remove(_entries[position]);
+                CommitResult result = _stage.Add(commit);
+                Publish(WithStagedChanges(_tree));
+                return new(result);
             }
-
-            foreach ((byte[] key, byte[]? value) in _stage.FinishWrites())
+            finally
             {
-                next.Remove(new Entry(key, []));
-                if (value is not null) next.Add(new Entry(key, value));
+                _stage.Clear();
             }
-
-            _entries = next.ToImmutable();
-            return new(result);
         }
     }
 
     /// <summary>A store with the same contents. It takes no time, since the two share whatever neither has changed.</summary>
-    public MemoryStore Copy() => new() { _entries = _entries };
+    public MemoryStore Copy() => new(_tree, _bytesWithCopies);
 
     /// <summary>Takes on the contents of another store, as <see cref="Copy"/> does. No database may be running on this one.</summary>
-    public void RestoreFrom(MemoryStore other) => _entries = other._entries;
+    public void RestoreFrom(MemoryStore other) => Publish(other._tree);
 
     public ValueTask DisposeAsync() => ValueTask.CompletedTask;
 
-    private static byte[]? Find(ImmutableSortedSet<Entry> entries, byte[] key) =>
-        entries.TryGetValue(new Entry(key, []), out Entry found) ? found.Value : null;
-
-    /// <summary>The position of the first entry at or after the key.</summary>
-    private static int PositionOf(ImmutableSortedSet<Entry> entries, byte[] key)
+    private static IEnumerable<StoreEntry> PortableEntriesOf(BPlusTree tree)
     {
-        int index = entries.IndexOf(new Entry(key, []));
-        return index >= 0 ? index : ~index;
+        Cursor cursor = tree.Scan(CommitStage.PortableKeys, ScanDirection.Forward);
+        while (cursor.MoveNext()) yield return new StoreEntry(cursor.Key.ToArray(), cursor.Value.ToArray());
     }
 
-    private readonly record struct Entry(byte[] Key, byte[] Value) : IComparable<Entry>
+    private BPlusTree WithStagedChanges(BPlusTree tree)
     {
-        public int CompareTo(Entry other) => Key.AsSpan().SequenceCompareTo(other.Key);
+        foreach (KeyRange range in _stage.DeletedRanges) tree = tree.Without(range);
+        foreach ((byte[] key, byte[]? value) in _stage.FinishWrites())
+        {
+            tree = value is null ? tree.Without(key) : tree.With(key, value);
+        }
+
+        return tree;
+    }
+
+    private void Publish(BPlusTree next)
+    {
+        Interlocked.Add(ref _bytesWithCopies.Value, next.Bytes - _tree.Bytes);
+        _tree = next;
     }
 }
