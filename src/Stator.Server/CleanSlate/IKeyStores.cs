@@ -32,7 +32,12 @@ internal sealed class KeyStoresInMemory(MemoryStore seeded) : IKeyStores
         return _stores[accessKey] = seeded.Copy();
     }
 
-    public void DeleteAll() => _stores.Clear();
+    public void DeleteAll()
+    {
+        // This takes their data out of the count by which the server gives memory back.
+        foreach (MemoryStore store in _stores.Values) store.RestoreFrom(seeded);
+        _stores.Clear();
+    }
 }
 
 /// <summary>An ordinary data folder for each key, within the server's own, which the other commands can be given.</summary>

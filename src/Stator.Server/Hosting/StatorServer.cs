@@ -6,6 +6,7 @@ using Stator.Server.CleanSlate;
 using Stator.Server.Http;
 using Stator.Server.Monitoring;
 using Stator.Server.Security;
+using Stator.Storage;
 
 namespace Stator.Server.Hosting;
 
@@ -34,6 +35,7 @@ internal static class StatorServer
         using RequestMemory memory = new(settings.MemoryMegabytes);
 
         OpenedStore store = await openStore(log);
+        using ManagedHeap? managedHeap = store.Store is MemoryStore inMemory ? new(inMemory, time) : null;
         settings = settings with { Database = settings.Database with { VectorCache = store.VectorCacheWithin(settings.MemoryMegabytes, time) } };
         if (settings.AllowsReset || settings.IsolatesKeys)
         {
