@@ -22,7 +22,8 @@ internal sealed class EngineParts
         Catalog = new Catalog(store, account, Jobs, time, log);
         Describer = new TableDescriber(store, time);
         Reader = new ItemReader(store, Catalog);
-        Writes = new WritePath(store, Reader, Stager, time);
+        Planner = new WritePlanner(store, Stager, time);
+        Writes = new WritePath(store, Reader, Planner);
         Backfill = new BackfillJob(store, Catalog, Writes);
         Actions = new ActionRunner(Writes, Gate);
         Jobs.Add(Backfill);
@@ -48,6 +49,8 @@ internal sealed class EngineParts
     public TableDescriber Describer { get; }
 
     public ItemReader Reader { get; }
+
+    public WritePlanner Planner { get; }
 
     public WritePath Writes { get; }
 

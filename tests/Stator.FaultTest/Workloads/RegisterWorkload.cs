@@ -9,10 +9,12 @@ namespace Stator.FaultTest.Workloads;
 /// <summary>Clients append unique values to a few shared lists, and read them.</summary>
 /// <remarks>
 /// A condition keeps a retry from appending again, so a failed condition is an acknowledgement that must hold too.
+/// One list at a time is hot: its writers all send at the same moments, so that each server's writes share commits.
 /// </remarks>
 internal sealed class RegisterWorkload(Report report) : IWorkload
 {
     private const int Writers = 4;
+    private const int HotWriters = 12;
     private const int Readers = 2;
     private const int RegistersInUse = 3;
 
@@ -21,12 +23,15 @@ internal sealed class RegisterWorkload(Report report) : IWorkload
 
     private const string Entries = "entries";
 
+    private const int MillisecondsBetweenBursts = 750;
+
     private readonly ConcurrentQueue<(string Key, RegisterOperation Operation)> _history = new();
     private int _writes;
 
     public IEnumerable<Actor> Actors =>
     [
-        .. Enumerable.Repeat(new Actor(AppendAsync, PauseSeconds: 0.3), Writers),
+        .. Enumerable.Repeat(new Actor((client, random) => AppendAsync(client, ChooseKey(random)), PauseSeconds: 0.3), Writers),
+        .. Enumerable.Repeat(new Actor((client, _) => AppendInBurstAsync(client), PauseSeconds: 0), HotWriters),
         .. Enumerable.Repeat(new Actor(ReadAsync, PauseSeconds: 0.1), Readers),
     ];
 
@@ -42,8 +47,15 @@ internal sealed class RegisterWorkload(Report report) : IWorkload
 
     private static string[] ListIn(Item? item) => [.. item?.GetValueOrDefault(Entries)?.L.Select(entry => entry.S) ?? []];
 
-    private string ChooseKey(Random random) =>
-        $"register-{Volatile.Read(ref _writes) / WritesPerGeneration}-{random.Next(RegistersInUse)}";
+    private string KeyOf(int register) => $"register-{Volatile.Read(ref _writes) / WritesPerGeneration}-{register}";
+
+    private string ChooseKey(Random random) => KeyOf(random.Next(RegistersInUse));
+
+    private async Task AppendInBurstAsync(Client client)
+    {
+        await Task.Delay(MillisecondsBetweenBursts - (int)(Environment.TickCount64 % MillisecondsBetweenBursts));
+        await AppendAsync(client, KeyOf(register: 0));
+    }
 
     private async Task ReadAsync(Client client, Random random)
     {
@@ -54,9 +66,9 @@ internal sealed class RegisterWorkload(Report report) : IWorkload
         report.Count("register reads");
     }
 
-    private async Task AppendAsync(Client client, Random random)
+    private async Task AppendAsync(Client client, string key)
     {
-        (string key, string value) = (ChooseKey(random), ItemTable.NewVersion());
+        string value = ItemTable.NewVersion();
         UpdateItemRequest request = new()
         {
             TableName = ItemTable.Name,

@@ -11,8 +11,12 @@ namespace Stator.FaultTest.Workloads;
 /// </summary>
 internal sealed class StreamWorkload(ItemTable table, Report report) : IWorkload
 {
+    /// <summary>A sequence number is its commit's stamp, and then nine digits for the record's place and shard.</summary>
+    private const int NumbersPerCommit = 1_000_000_000;
+
     private readonly Dictionary<string, string> _iterators = [];
     private readonly List<StreamRecord> _records = [];
+    private int _sharedCommits;
 
     public IEnumerable<Actor> Actors => [new((client, _) => ReadEachShardAsync(client), PauseSeconds: 0.5)];
 
@@ -26,6 +30,7 @@ internal sealed class StreamWorkload(ItemTable table, Report report) : IWorkload
             return await ReadEachShardAsync(client) == 0;
         });
         report.Violations("stream", StreamHistory.Violations(_records, versions, table.AcknowledgedPuts));
+        if (_sharedCommits == 0) report.Violation("stream", "No two writes of an item shared a commit, so no key was hot.");
     }
 
     private static async Task<JsonNode> CallAsync(Client client, string operation, JsonObject request) =>
@@ -53,6 +58,18 @@ internal sealed class StreamWorkload(ItemTable table, Report report) : IWorkload
         }
     }
 
+    private void Add(StreamRecord record)
+    {
+        report.Count("stream records");
+        if (_records is [.., var last] && last.Key == record.Key
+            && last.SequenceNumber / NumbersPerCommit == record.SequenceNumber / NumbersPerCommit)
+        {
+            _sharedCommits++;
+            report.Count("writes that shared the commit of the one before");
+        }
+        _records.Add(record);
+    }
+
     /// <returns>How many records there were.</returns>
     private async Task<int> ReadEachShardAsync(Client client)
     {
@@ -63,11 +80,7 @@ internal sealed class StreamWorkload(ItemTable table, Report report) : IWorkload
             JsonNode page = await CallAsync(client, "GetRecords", new() { ["ShardIterator"] = iterator });
             _iterators[shard] = (string?)page["NextShardIterator"]
                 ?? throw new ViolationException("stream", $"{shard} has closed.");
-            foreach (JsonNode? record in page["Records"]!.AsArray())
-            {
-                _records.Add(Parse(shard, record!["dynamodb"]!));
-                report.Count("stream records");
-            }
+            foreach (JsonNode? record in page["Records"]!.AsArray()) Add(Parse(shard, record!["dynamodb"]!));
         }
         return _records.Count - before;
     }

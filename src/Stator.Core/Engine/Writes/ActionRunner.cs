@@ -12,7 +12,7 @@ internal sealed class ActionRunner(WritePath writes, AccessGate gate)
     public async ValueTask<bool> TryRunAsync(ItemAction action)
     {
         gate.RequireUnthrottled(action.Access);
-        bool applied = await writes.WriteAsync([action.Write], _ => action.TryApply());
+        bool applied = await writes.WriteAsync([action.Write], _ => action.TryApply(), mayShareCommit: true);
         gate.Served(action.Access, action.Capacity);
         return applied;
     }

@@ -1,4 +1,3 @@
-using System.IO.Hashing;
 using Stator.Storage;
 
 namespace Stator.Engine.Writes;
@@ -7,81 +6,116 @@ namespace Stator.Engine.Writes;
 /// Exclusive locks on keys within this process. Waiting is asynchronous and first come, first served.
 /// </summary>
 /// <remarks>
-/// A lock stands for a key's 64-bit hash, so two keys share one very rarely, and harmlessly. Locks are taken in
-/// ascending order, which rules out deadlock. There is an entry only while a lock is held, and a waiter only for a
-/// request in progress. A waiter waits no longer than the store takes to fail: see <see cref="Held.FailWaiters"/>.
+/// A lock stands for a key's 64-bit hash, so two keys share one very rarely, and harmlessly. A write waits for its
+/// locks in ascending order, and a group waits for none, which rules out deadlock. There is an entry only while a lock
+/// is held, and a waiter only for a request in progress. A waiter waits no longer than the store takes to fail: see
+/// <see cref="FailWaiters"/>. <see cref="_lock"/> guards the entries and the writes that wait in them.
 /// </remarks>
 internal sealed class KeyLocks
 {
     private readonly Lock _lock = new();
-    private readonly Dictionary<ulong, Queue<TaskCompletionSource>?> _waitersByHeldLock = [];
+    private readonly Dictionary<ulong, Queue<PendingWrite>?> _waitersByHeldLock = [];
 
-    public async ValueTask<Held> AcquireAsync(byte[][] keys)
+    /// <summary>
+    /// The group that the write is to lead and then release. Null if it has its outcome already, from another's group.
+    /// </summary>
+    public ValueTask<WriteGroup?> AcquireAsync(PendingWrite write)
     {
-        ulong[] locks = Array.ConvertAll(keys, static key => XxHash3.HashToUInt64(key));
-        if (locks.Length > 1) locks = [.. locks.Distinct().Order()];
-        for (int held = 0; held < locks.Length; held++)
+        Task<bool> turn;
+        lock (_lock)
         {
-            try
-            {
-                await AcquireAsync(locks[held]);
-            }
-            catch (StoreException)
-            {
-                Release(locks[..held]);
-                throw;
-            }
+            if (TakeLocksOrQueue(write)) return new(new WriteGroup(write));
+            turn = write.WaitForTurnAsync();
         }
 
-        return new Held(this, locks);
+        return GatherInTurnAsync(write, turn);
     }
 
-    private Task AcquireAsync(ulong id)
+    public void Release(WriteGroup group)
     {
         lock (_lock)
         {
-            if (_waitersByHeldLock.TryAdd(id, null)) return Task.CompletedTask;
-            TaskCompletionSource waiter = new(TaskCreationOptions.RunContinuationsAsynchronously);
-            (_waitersByHeldLock[id] ??= new()).Enqueue(waiter);
-            return waiter.Task;
+            foreach (ulong id in group.Locks) HandOn(id);
         }
     }
 
-    private void Release(ulong[] locks)
+    /// <summary>Passes on to those who wait for the group's keys that the store is unavailable.</summary>
+    /// <remarks>
+    /// Otherwise each would wait out a timeout of its own in turn, and the last would write long after its client had
+    /// left.
+    /// </remarks>
+    public void FailWaiters(WriteGroup group, StoreException failure)
     {
         lock (_lock)
         {
-            foreach (ulong id in locks)
+            foreach (ulong id in group.Locks)
             {
-                if (_waitersByHeldLock[id] is { Count: > 0 } waiters) waiters.Dequeue().SetResult();
-                else _waitersByHeldLock.Remove(id);
-            }
-        }
-    }
-
-    private void FailWaiters(ulong[] locks, StoreException failure)
-    {
-        lock (_lock)
-        {
-            foreach (ulong id in locks)
-            {
-                while (_waitersByHeldLock[id]?.TryDequeue(out TaskCompletionSource? waiter) == true)
+                while (_waitersByHeldLock[id]?.TryDequeue(out PendingWrite? waiter) == true)
                 {
-                    waiter.SetException(failure);
+                    foreach (ulong held in waiter.Locks.AsSpan(0, waiter.HeldLocks)) HandOn(held);
+                    waiter.SetOutcome(failure);
+                    waiter.WakeWithOutcome();
                 }
             }
         }
     }
 
-    public readonly struct Held(KeyLocks owner, ulong[] locks) : IDisposable
+    private async ValueTask<WriteGroup?> GatherInTurnAsync(PendingWrite write, Task<bool> turn)
     {
-        /// <summary>Passes on to those who wait for these keys that the store is unavailable.</summary>
-        /// <remarks>
-        /// Otherwise each would wait out a timeout of its own in turn, and the last would write long after its client
-        /// had left.
-        /// </remarks>
-        public void FailWaiters(StoreException failure) => owner.FailWaiters(locks, failure);
+        if (!await turn) return null;
+        WriteGroup group = new(write);
+        lock (_lock)
+        {
+            // The list grows meanwhile, since those who join bring their own locks.
+            for (int i = 0; i < group.Locks.Count; i++) GatherWaiters(group, _waitersByHeldLock[group.Locks[i]]);
+        }
 
-        public void Dispose() => owner.Release(locks);
+        return group;
+    }
+
+    /// <summary>Stops at the first waiter that cannot join, so that none is overtaken for ever.</summary>
+    private void GatherWaiters(WriteGroup group, Queue<PendingWrite>? waiters)
+    {
+        while (waiters?.TryPeek(out PendingWrite? next) == true && CanJoin(next, group))
+        {
+            waiters.Dequeue();
+            foreach (ulong id in next.Locks.AsSpan(next.HeldLocks)) _waitersByHeldLock.TryAdd(id, null);
+            group.Add(next);
+        }
+    }
+
+    private bool CanJoin(PendingWrite write, WriteGroup group)
+    {
+        foreach (ulong id in write.Locks.AsSpan(write.HeldLocks))
+        {
+            if (_waitersByHeldLock.ContainsKey(id) && !group.Holds(id)) return false;
+        }
+
+        return group.HasRoomFor(write);
+    }
+
+    private bool TakeLocksOrQueue(PendingWrite write)
+    {
+        for (; write.HeldLocks < write.Locks.Length; write.HeldLocks++)
+        {
+            ulong id = write.Locks[write.HeldLocks];
+            if (_waitersByHeldLock.TryAdd(id, null)) continue;
+            (_waitersByHeldLock[id] ??= new()).Enqueue(write);
+            return false;
+        }
+
+        return true;
+    }
+
+    private void HandOn(ulong id)
+    {
+        if (_waitersByHeldLock[id]?.TryDequeue(out PendingWrite? next) != true)
+        {
+            _waitersByHeldLock.Remove(id);
+            return;
+        }
+
+        next!.HeldLocks++;
+        if (TakeLocksOrQueue(next)) next.WakeToLead();
     }
 }

@@ -14,8 +14,11 @@ internal class LockedKey(byte[] key)
     /// <summary>The key's value, which stays the same until the commit.</summary>
     public byte[]? Stored { get; private set; }
 
+    /// <summary>Whether that value is from an earlier write in the same commit. No reader may then be shown it.</summary>
+    public bool IsStoredValueStaged { get; private set; }
+
     /// <summary>Starts an attempt, forgetting any earlier one.</summary>
-    public virtual void Load(byte[]? stored) => Stored = stored;
+    public virtual void Load(byte[]? stored, bool isStaged = false) => (Stored, IsStoredValueStaged) = (stored, isStaged);
 }
 
 internal enum WriteIntent
@@ -73,9 +76,9 @@ internal sealed class LockedItem(Table table, byte[] key) : LockedKey(key)
 
     public void Backfill() => Intent = WriteIntent.Backfill;
 
-    public override void Load(byte[]? stored)
+    public override void Load(byte[]? stored, bool isStaged = false)
     {
-        base.Load(stored);
+        base.Load(stored, isStaged);
         if (Capacity.TableUnits > 0) Capacity = new ConsumedCapacity();
         _oldItem = null;
         NewItem = null;
@@ -90,6 +93,7 @@ internal interface IWriteObserver
 {
     /// <summary>
     /// Adds to the commit of a put or delete that changes something. It runs under the item's lock, and must be quick.
+    /// It must not rely on what the store holds: earlier writes of the item may be in the same commit.
     /// </summary>
     void OnStaged(LockedItem write, Commit commit);
 
@@ -103,5 +107,6 @@ internal interface IWriteObserver
 internal interface IWriteClock
 {
     /// <summary>Sets the <see cref="LockedItem.EarliestTime"/> of its tables' items, once the keys are loaded.</summary>
-    ValueTask PrepareAsync(LockedKey[] keys);
+    /// <param name="earlier">Is where to read other keys, since earlier writes of the same commit may have changed them.</param>
+    ValueTask PrepareAsync(LockedKey[] keys, SharedCommit earlier);
 }

@@ -8,19 +8,18 @@ namespace Stator.Engine.Writes;
 /// The one way that items change: lock, read, decide, then commit items, index entries and log entries together.
 /// </summary>
 /// <remarks>
-/// Invariant: the keys stay locked from the read until the commit is durable, so what was decided on still holds, and
-/// nobody builds on a write that might yet be lost. Other servers do not see these locks, so on a shared store each
-/// value read is also a precondition. On every store so is each table's version: a write planned before an index was
-/// added cannot go around it. The response to a write that changes nothing depends on what was read. That may come from
-/// an earlier attempt of the same request, which failed because it could not be made durable. So where the store has
-/// such doubts, that write too is a commit, of preconditions alone.
+/// Invariant: the keys stay locked from the read until the commit is durable, so what was decided on still holds.
+/// <para>
+/// So that a hot key gets more than one write for each sync, a write that had to wait makes those behind it too. Each
+/// decides on what the one before it staged, and all go into one commit. None learns its outcome, a failed condition
+/// included, before that is durable, and if it fails they all do. Releasing a key once its commit is queued was
+/// rejected: every store would have to order commits and fail those that depend on a failed one, and PostgreSQL would
+/// still write the row once for each.
+/// </para>
 /// </remarks>
-internal sealed class WritePath(IStore store, ItemReader reader, WriteStager stager, TimeProvider time)
+internal sealed class WritePath(IStore store, ItemReader reader, WritePlanner planner)
 {
     private readonly KeyLocks _locks = new();
-
-    /// <summary>Set once, before the first write.</summary>
-    public IWriteClock? Clock { get; set; }
 
     /// <summary>Makes one atomic write, and says whether <paramref name="decide"/> let it go ahead.</summary>
     /// <param name="keys">
@@ -30,118 +29,90 @@ internal sealed class WritePath(IStore store, ItemReader reader, WriteStager sta
     /// Looks at the loaded keys and sets the intent of each item, or returns false to write nothing. It may add to the
     /// commit. It is called again if another server changes one of the keys, so it must have no other effect.
     /// </param>
+    /// <param name="mayShareCommit">
+    /// For a caller that adds only puts of its keys to the commit. A precondition of its own would fail the others too.
+    /// </param>
     /// <exception cref="StaleReadException">
     /// A table's definition has changed, or a precondition that the caller added has failed.
     /// </exception>
-    public async ValueTask<bool> WriteAsync(LockedKey[] keys, Func<Commit, bool> decide)
+    public async ValueTask<bool> WriteAsync(LockedKey[] keys, Func<Commit, bool> decide, bool mayShareCommit = false)
     {
-        byte[][] storeKeys = Array.ConvertAll(keys, static key => key.Key);
-        List<Table> tables = TablesOf(keys);
-        using KeyLocks.Held held = await _locks.AcquireAsync(storeKeys);
+        PendingWrite write = new(keys, decide, mayShareCommit);
+        if (await _locks.AcquireAsync(write) is not { } group) return write.Outcome();
         try
         {
-            for (int attempt = 1; ; attempt++)
-            {
-                byte[]?[] stored = await reader.ReadAsync(storeKeys, tables);
-                for (int i = 0; i < keys.Length; i++) keys[i].Load(stored[i]);
-                if (Clock is not null) await Clock.PrepareAsync(keys);
-
-                Commit commit = new();
-                bool goesAhead = decide(commit);
-                if (!goesAhead && !store.Traits.HasDoubtfulCommits) return false;
-
-                int callersPreconditions = goesAhead ? commit.Preconditions.Count : 0;
-                if (goesAhead && tables.Exists(IsBackfilling)) await FindMissingEntriesAsync(keys, commit);
-                if (goesAhead) Stage(keys, tables, commit);
-                else commit = ConfirmationOf(keys, tables);
-
-                bool needsCommit = commit.HasChanges || store.Traits.HasDoubtfulCommits;
-                if (!needsCommit) return goesAhead;
-                CommitResult result = await store.CommitAsync(commit);
-                if (result.Applied) return goesAhead;
-
-                await RequireWorthRetryingAsync(tables, commit.Preconditions[..callersPreconditions]);
-                await Contention.BackOffAsync(attempt);
-            }
+            while (group.Unfinished.Count > 0) group.Finish(await CommitFirstAsync(group.Unfinished));
         }
-        catch (StoreException failure) when (failure.IsTransient)
+        catch (Exception failure)
         {
-            held.FailWaiters(failure);
-            throw;
+            if (failure is StoreException { IsTransient: true } unavailable) _locks.FailWaiters(group, unavailable);
+            group.FailUnfinished(failure);
         }
+        finally
+        {
+            _locks.Release(group);
+        }
+
+        return write.Outcome();
     }
 
-    private static Commit ConfirmationOf(LockedKey[] keys, List<Table> tables) =>
-        Commit.Expecting([.. tables.Select(table => table.Version), .. keys.Select(key => new KeyValue(key.Key, key.Stored))]);
+    private static List<Table> TablesOf(List<PendingWrite> writes) =>
+        writes is [PendingWrite only] ? only.Tables : [.. writes.SelectMany(write => write.Tables).Distinct()];
 
-    private static List<Table> TablesOf(LockedKey[] keys)
+    /// <summary>Makes as many of the writes as fit into one commit, and returns how many.</summary>
+    private async ValueTask<int> CommitFirstAsync(List<PendingWrite> writes)
     {
-        List<Table> tables = new(capacity: 1);
-        foreach (LockedKey key in keys)
+        List<Table> tables = TablesOf(writes);
+        for (int attempt = 1; ; attempt++)
         {
-            if (key is LockedItem write && !tables.Contains(write.Table)) tables.Add(write.Table);
-        }
+            await LoadAsync(writes, tables);
+            SharedCommit shared = new(store);
+            int planned = 0;
+            for (; planned < writes.Count && !shared.IsFull; planned++)
+            {
+                foreach (LockedKey key in writes[planned].Keys)
+                {
+                    if (shared.TryGetStaged(key.Key, out byte[]? staged)) key.Load(staged, isStaged: true);
+                }
 
-        return tables;
+                await planner.PlanAsync(writes[planned], shared);
+            }
+
+            bool needsCommit = shared.Commit is { } commit && (commit.HasChanges || store.Traits.HasDoubtfulCommits);
+            if (!needsCommit || (await store.CommitAsync(shared.Commit!)).Applied) return planned;
+
+            await RequireWorthRetryingAsync(writes, tables);
+            await Contention.BackOffAsync(attempt);
+        }
     }
 
-    private static bool IsBackfilling(Table table) => table.Indexes.Any(static index => index.Definition.IsBackfilling);
+    /// <summary>Reads each key once, however many of the writes have it.</summary>
+    private async ValueTask LoadAsync(List<PendingWrite> writes, List<Table> tables)
+    {
+        if (writes is [{ Keys: var keys }])
+        {
+            byte[]?[] values = await reader.ReadAsync(Array.ConvertAll(keys, static key => key.Key), tables);
+            for (int i = 0; i < keys.Length; i++) keys[i].Load(values[i]);
+            return;
+        }
+
+        IGrouping<byte[], LockedKey>[] alike =
+            [.. writes.SelectMany(write => write.Keys).GroupBy<LockedKey, byte[]>(key => key.Key, ByteArrayComparer.Instance)];
+        byte[]?[] stored = await reader.ReadAsync(Array.ConvertAll(alike, static same => same.Key), tables);
+        for (int i = 0; i < alike.Length; i++)
+        {
+            foreach (LockedKey key in alike[i]) key.Load(stored[i]);
+        }
+    }
 
     /// <exception cref="StaleReadException">
     /// What failed is not the value of a key, so reading the keys again would not help.
     /// </exception>
-    private async ValueTask RequireWorthRetryingAsync(List<Table> tables, List<KeyValue> callersPreconditions)
+    private async ValueTask RequireWorthRetryingAsync(List<PendingWrite> writes, List<Table> tables)
     {
         // Where other servers write, the next read checks the versions. An extra round trip here would make the loser
         // of a race likely to lose again.
         if (!store.Traits.MayChangeUnseen) await reader.ReadWithVersionsAsync([], tables);
-        if (!await store.AllHoldAsync(callersPreconditions)) throw new StaleReadException();
-    }
-
-    /// <summary>
-    /// The backfill may or may not have reached an item, and an index's counts stay true only if the write knows which.
-    /// </summary>
-    private async ValueTask FindMissingEntriesAsync(LockedKey[] keys, Commit commit)
-    {
-        List<(LockedItem Write, TableIndex Index, byte[] Key)> entries = [];
-        foreach (LockedItem write in keys.OfType<LockedItem>())
-        {
-            foreach (TableIndex index in write.Table.Indexes)
-            {
-                if (!index.Definition.IsBackfilling) continue;
-                if (index.EntryKeyOf(write.OldItem) is { } key) entries.Add((write, index, key));
-            }
-        }
-
-        byte[]?[] stored = await store.GetManyAsync(entries.ConvertAll(entry => entry.Key));
-        for (int i = 0; i < entries.Count; i++)
-        {
-            if (stored[i] is null) (entries[i].Write.IndexesWithoutEntry ??= []).Add(entries[i].Index);
-        }
-
-        foreach (((LockedItem write, _, byte[] key), byte[]? value) in entries.Zip(stored))
-        {
-            if (NeedsPreconditions(write)) commit.Expect(key, value);
-        }
-    }
-
-    /// <summary>
-    /// A backfill relies on nothing of an item that lacks no entry. If it did, one hot item could hold it up for ever.
-    /// </summary>
-    private bool NeedsPreconditions(LockedKey key)
-    {
-        bool isIdleBackfill = key is LockedItem { Intent: WriteIntent.Backfill, IndexesWithoutEntry: null };
-        return store.Traits.MayChangeUnseen && !isIdleBackfill;
-    }
-
-    private void Stage(LockedKey[] keys, List<Table> tables, Commit commit)
-    {
-        long now = Timestamp.Now(time);
-        foreach (Table table in tables) commit.Preconditions.Add(table.Version);
-        foreach (LockedKey key in keys)
-        {
-            if (NeedsPreconditions(key)) commit.Expect(key.Key, key.Stored);
-            if (key is LockedItem write) stager.Stage(write, commit, now);
-        }
+        if (!await store.AllHoldAsync([.. writes.SelectMany(write => write.OwnPreconditions)])) throw new StaleReadException();
     }
 }

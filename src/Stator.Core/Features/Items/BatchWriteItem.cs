@@ -66,7 +66,8 @@ internal sealed class BatchWriteItem(Catalog catalog, WritePath writes, AccessGa
         List<(string TableName, ItemAction Action)> admitted = [.. actions.Where((_, i) => throttles[i] is null)];
         if (admitted.Count == 0) throw throttles[0]!;
 
-        await writes.WriteAsync([.. admitted.Select(entry => entry.Action.Write)], _ => admitted.TrueForAll(entry => entry.Action.TryApply()));
+        LockedKey[] keys = [.. admitted.Select(entry => entry.Action.Write)];
+        await writes.WriteAsync(keys, _ => admitted.TrueForAll(entry => entry.Action.TryApply()), mayShareCommit: true);
 
         CapacityByTable capacity = new(request.Capacity);
         foreach ((string tableName, ItemAction action) in admitted) capacity.Add(tableName, gate.Served(action.Access, action.Capacity));

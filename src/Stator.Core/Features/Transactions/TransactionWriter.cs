@@ -1,6 +1,7 @@
 using Stator.Engine.Access;
 using Stator.Engine.Writes;
 using Stator.Model;
+using Stator.Storage;
 
 namespace Stator.Features.Transactions;
 
@@ -31,8 +32,9 @@ internal sealed class TransactionWriter(WritePath writes, AccessGate gate, TimeP
         LockedKey[] keys = [.. actions.Select(action => action.Write), .. tokenKey is null ? [] : new[] { tokenKey }];
         CancellationReason[]? reasons = null;
         bool isAdmitted = false;
-        bool applied = await writes.WriteAsync(keys, commit =>
+        bool Decide(Commit commit)
         {
+            reasons = null;
             long now = Timestamp.Now(time);
             if (token?.IsRepeatOf(tokenKey!.Stored, now) == true) return false;
             // Not before the token is known to be new: a cancellation says that nothing was written.
@@ -41,8 +43,9 @@ internal sealed class TransactionWriter(WritePath writes, AccessGate gate, TimeP
             reasons = TransactionSteps.ReasonsOf(actions.Length, position => Apply(actions[position], position, conditionFailed));
             if (token is not null) commit.Put(tokenKey!.Key, token.ValueToStore(now));
             return reasons is null;
-        });
+        }
 
+        bool applied = await writes.WriteAsync(keys, Decide, mayShareCommit: true);
         if (!applied && reasons is null) return new TransactionOutcome(Array.ConvertAll(actions, CostOfRepeat), IsRepeat: true);
         ConsumedCapacity[] costs = Array.ConvertAll(actions, action => gate.Served(action.Access, action.Capacity.InTransaction()));
         return reasons is null ? new TransactionOutcome(costs) : new TransactionOutcome([], Cancellation: TransactionErrors.Cancelled(reasons));

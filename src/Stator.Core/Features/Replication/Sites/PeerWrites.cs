@@ -77,7 +77,7 @@ internal sealed class PeerWrites(EngineParts engine, VersionRecorder versions, U
         LockedKey[] keys = [.. items.Select(item => item.Write)];
         byte[]?[] stored = await engine.Store.GetManyAsync(Array.ConvertAll(keys, key => key.Key));
         for (int i = 0; i < keys.Length; i++) keys[i].Load(stored[i]);
-        await versions.PrepareAsync(keys);
+        await versions.PrepareAsync(keys, new SharedCommit(engine.Store));
 
         foreach ((LockedItem write, List<VersionedItem> arrived) in items)
         {

@@ -26,7 +26,7 @@ internal sealed class SitesFeature : Feature
     public SitesFeature(
         EngineParts engine, SiteOptions? options, TableStreams streams, ReplicaBuilder builder, SettingsSynchronizer settings, UsageMeter meter)
     {
-        VersionRecorder versions = new(engine.Store, engine.Stager, engine.Time);
+        VersionRecorder versions = new(engine.Stager, engine.Time);
         PeerClient peers = new(options, engine.Time, engine.Jobs.Stopping);
         PeerPositions positions = new(engine.Store);
         SiteRoster roster = new(engine, streams, settings);
@@ -34,7 +34,7 @@ internal sealed class SitesFeature : Feature
         UpkeepJob upkeep = new(engine, pull, positions, options?.MaxBacklogBytes ?? SiteOptions.DefaultBacklogBytes);
         Updates = new SiteUpdates(options, peers, builder);
         Status = new SiteStatus(engine, pull, positions);
-        engine.Writes.Clock = versions;
+        engine.Planner.Clock = versions;
 
         WriteObservers = [versions];
         Jobs = [pull, upkeep];

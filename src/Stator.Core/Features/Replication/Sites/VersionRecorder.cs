@@ -7,7 +7,7 @@ namespace Stator.Features.Replication.Sites;
 
 /// <summary>Gives each write to a replica a version above the one that it replaces, stores it, and logs it for the peers.</summary>
 /// <remarks>An item's version is the origin in its record, or is in its tombstone. All of this is in the write's own commit.</remarks>
-internal sealed class VersionRecorder(IStore store, WriteStager stager, TimeProvider time) : IWriteClock, IWriteObserver
+internal sealed class VersionRecorder(WriteStager stager, TimeProvider time) : IWriteClock, IWriteObserver
 {
     /// <summary>What the replica holds under a prepared item's key. Null if it has neither an item nor a tombstone.</summary>
     public static VersionedItem? HeldBy(LockedItem item)
@@ -16,7 +16,7 @@ internal sealed class VersionRecorder(IStore store, WriteStager stager, TimeProv
         return item.Tombstone is { } tombstone ? new VersionedItem(Tombstone.Decode(tombstone).Version) : null;
     }
 
-    public ValueTask PrepareAsync(LockedKey[] keys)
+    public ValueTask PrepareAsync(LockedKey[] keys, SharedCommit earlier)
     {
         List<LockedItem>? absent = null;
         foreach (LockedKey key in keys)
@@ -25,7 +25,7 @@ internal sealed class VersionRecorder(IStore store, WriteStager stager, TimeProv
             (item.EarliestTime, item.Tombstone) = (replica.Floor, null);
             if (item.Stored is null) (absent ??= []).Add(item);
         }
-        return absent is null ? ValueTask.CompletedTask : ReadTombstonesAsync(absent);
+        return absent is null ? ValueTask.CompletedTask : ReadTombstonesAsync(absent, earlier);
     }
 
     public void OnStaged(LockedItem write, Commit commit) => Record(write, commit, isItemStaged: true);
@@ -46,9 +46,9 @@ internal sealed class VersionRecorder(IStore store, WriteStager stager, TimeProv
         commit.Tally(key, new Usage((tombstone is null ? 0 : 1) - (write.Tombstone is null ? 0 : 1), Bytes: 0));
     }
 
-    private async ValueTask ReadTombstonesAsync(List<LockedItem> absent)
+    private static async ValueTask ReadTombstonesAsync(List<LockedItem> absent, SharedCommit earlier)
     {
-        byte[]?[] stored = await store.GetManyAsync(absent.ConvertAll(TombstoneKeyOf));
+        byte[]?[] stored = await earlier.ReadAsync(absent.ConvertAll(TombstoneKeyOf));
         foreach ((LockedItem item, byte[]? tombstone) in absent.Zip(stored))
         {
             if (tombstone is null) continue;

@@ -55,6 +55,7 @@ internal sealed class RecentWrites(TimeProvider time) : IWriteObserver
     public void OnStaged(LockedItem write, Commit commit)
     {
         if (write.Cause != ChangeCause.Request || SimulatedRequest.Current is not { Plan: not null } request) return;
+        if (write.IsStoredValueStaged) return; // That version may never become durable.
 
         Space id = write.Table.Definition.Id;
         int misses = 1 + request.Dice.Roll("index reads missed", MostIndexReadsMissed);
