@@ -20,6 +20,9 @@ internal sealed class DatabaseHandle() : SafeHandleZeroOrMinusOneIsInvalid(ownsH
 
     public long MemtableBytes => Property("rocksdb.cur-size-all-mem-tables");
 
+    /// <summary>Of the memtable that takes the writes. Each version of a key counts.</summary>
+    public long MemtableEntries => Property("rocksdb.num-entries-active-mem-table");
+
     /// <summary>The table files and the memtables.</summary>
     public long Bytes => Property("rocksdb.live-sst-files-size") + MemtableBytes;
 

@@ -42,7 +42,7 @@ internal sealed class DiskMetrics(DataFolder folder)
         if (folder.TryMeasureFiles() is long used) Volatile.Write(ref _usedBytes, used);
     }
 
-    public void Write(PrometheusText page, int queuedCommits, DiskReserve reserve, GarbageLedger garbage)
+    public void Write(PrometheusText page, int queuedCommits, OpenDatabase database)
     {
         void Gauge(string name, string help, double value) =>
             page.Family($"stator_store_{name}", "gauge", help).Sample(value);
@@ -62,9 +62,9 @@ internal sealed class DiskMetrics(DataFolder folder)
         Gauge("queued_commits", "Commits that wait for the next sync.", queuedCommits);
         Gauge("disk_used_bytes", "The size of the database's files.", Volatile.Read(ref _usedBytes));
         Gauge("disk_free_bytes", "Free space on the data folder's disk.", Volatile.Read(ref _freeBytes));
-        Gauge("disk_reserved_bytes", "Room held back for deleting data when the disk is full.", reserve.HeldBytes);
-        Gauge("disk_full", "1 while writes that add data are refused for lack of room.", reserve.IsFull ? 1 : 0);
-        Gauge("garbage_bytes", "An estimate of deleted data that may still be in the files.", garbage.Bytes);
+        Gauge("disk_reserved_bytes", "Room held back for deleting data when the disk is full.", database.Reserve.HeldBytes);
+        Gauge("disk_full", "1 while writes that add data are refused for lack of room.", database.Reserve.IsFull ? 1 : 0);
+        Gauge("garbage_bytes", "An estimate of deleted data that may still be in the files.", database.Garbage.Bytes);
         Counter(
             "reclaim_compacted_bytes",
             "Files compacted to give back the room of deleted data.",
@@ -73,6 +73,8 @@ internal sealed class DiskMetrics(DataFolder folder)
             "reclaim_failures",
             "Attempts to give back room that failed and will be repeated.",
             Volatile.Read(ref _failedReclaims));
+        Counter("cache_hits", "Reads of a key or partition that the read cache answered.", database.Cache.Hits);
+        Counter("cache_misses", "Reads of a key or partition that went on to RocksDB.", database.Cache.Misses);
         Counter("skipped_tombstones", "Deleted keys that scans stepped over.", Volatile.Read(ref _skippedTombstones));
     }
 }

@@ -152,9 +152,11 @@ internal static partial class Native
     public static partial void rocksdb_iter_prev(nint iterator);
 
     [LibraryImport(Library)]
+    [SuppressGCTransition]
     public static partial byte rocksdb_iter_valid(nint iterator);
 
     [LibraryImport(Library)]
+    [SuppressGCTransition]
     public static partial nint rocksdb_iter_key(nint iterator, out nuint length);
 
     [LibraryImport(Library)]

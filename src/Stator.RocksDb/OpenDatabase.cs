@@ -28,14 +28,15 @@ internal sealed class OpenDatabase : IDisposable
     private long _bytesUntilRoomCheck;
     private long _nextRoomCheck;
 
-    public OpenDatabase(DataFolder folder, string options, DiskMetrics metrics)
+    public OpenDatabase(DataFolder folder, int memoryMegabytes, DiskMetrics metrics)
     {
+        Cache = new ReadCache(RocksDbOptions.ReadCacheBytes(memoryMegabytes));
         _folder = folder;
         _metrics = metrics;
         _read = Read;
         Reserve = new DiskReserve(folder);
         _watermark = folder.OpenWatermark();
-        _recovery = new Recovery(folder, options, _watermark);
+        _recovery = new Recovery(folder, RocksDbOptions.For(memoryMegabytes), _watermark);
         try
         {
             if (!folder.IsNew) _recovery.Prepare();
@@ -54,6 +55,8 @@ internal sealed class OpenDatabase : IDisposable
     /// Whether a write has ever failed. It may have reached the log all the same, and then shows up after a crash.
     /// </summary>
     public bool HasFailed => _hasFailed;
+
+    public ReadCache Cache { get; }
 
     public GarbageLedger Garbage { get; }
 
@@ -89,10 +92,12 @@ internal sealed class OpenDatabase : IDisposable
     /// <summary>Reads a key for the writing thread, which may block.</summary>
     public byte[]? Read(byte[] key)
     {
+        if (Cache.FindValue(key, out ReadCache.Ticket ticket) is { } cached) return cached;
         using ReadView view = new(_handle.Result, snapshot: false);
         view.AllowDisk();
         byte[]? value;
         while (!view.TryGet(key, out value)) continue;
+        if (value is not null) Cache.AddValue(ticket, key, value);
         return value;
     }
 
@@ -131,10 +136,13 @@ internal sealed class OpenDatabase : IDisposable
         DatabaseHandle database = _handle.Result;
         Garbage.SaveTo(writes);
         long stalledBefore = ThreadCounters.StalledNanoseconds;
+        Cache.BeginWrite(writes, clears: deletedRanges.Count > 0);
+        bool isDurable = false;
         _metrics.BeginSync();
         try
         {
             _bytesUntilRoomCheck -= database.WriteAndSync(writes, deletedRanges);
+            isDurable = true;
         }
         catch (StoreException failure)
         {
@@ -146,6 +154,7 @@ internal sealed class OpenDatabase : IDisposable
         finally
         {
             _metrics.EndSync(ThreadCounters.StalledNanoseconds - stalledBefore);
+            Cache.EndWrite(isDurable);
         }
 
         MarkDurable(database);
@@ -204,6 +213,7 @@ internal sealed class OpenDatabase : IDisposable
     {
         Task<DatabaseHandle> old = _handle;
         TaskCompletionSource<DatabaseHandle> reopened = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        Cache.BeginWrite([], clears: true);
         _handle = reopened.Task;
         if (old.IsCompletedSuccessfully) old.Result.CloseAndWait();
         try
@@ -216,6 +226,8 @@ internal sealed class OpenDatabase : IDisposable
             _failure = WriteFailed(failure);
             reopened.SetException(_failure);
         }
+
+        Cache.EndWrite(isDurable: false);
     }
 
     private DatabaseHandle OpenForWritingOrReading(Func<StoreException, bool> mayFallBackFrom)

@@ -30,32 +30,41 @@ internal sealed class RangeScan(ReadView view, KeyRange range, ScanDirection dir
 
     public long SkippedTombstones { get; private set; }
 
+    public long MemtableSteps { get; private set; }
+
     private KeyRange Rest => _visited == 0 ? range : range.After(_lastKey.WrittenSpan, direction);
 
     /// <summary>Scans while that is quick and needs no disk. False if there is more to do.</summary>
     public bool TryFinishInline()
     {
-        long skippedBefore = ThreadCounters.SkippedTombstones;
+        Count(sign: -1);
         if (VisitParts(inline: true) == ReadStop.Tombstones)
         {
             _hasMetRun = true;
             VisitParts(inline: true);
         }
 
-        SkippedTombstones += ThreadCounters.SkippedTombstones - skippedBefore;
+        Count(sign: 1);
         return _isOver;
     }
 
     /// <summary>Scans the rest. The view must allow reading the disk.</summary>
     public void Finish()
     {
-        long skippedBefore = ThreadCounters.SkippedTombstones;
+        Count(sign: -1);
         while (!_isOver)
         {
             if (VisitParts(inline: false) == ReadStop.Tombstones) CrossRun();
         }
 
-        SkippedTombstones += ThreadCounters.SkippedTombstones - skippedBefore;
+        Count(sign: 1);
+    }
+
+    /// <summary>Takes away this thread's totals before some work, and adds them after it.</summary>
+    private void Count(int sign)
+    {
+        SkippedTombstones += sign * ThreadCounters.SkippedTombstones;
+        MemtableSteps += sign * ThreadCounters.MemtableSteps;
     }
 
     private ReadStop VisitParts(bool inline)

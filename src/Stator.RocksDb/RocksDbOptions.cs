@@ -3,9 +3,12 @@ namespace Stator.RocksDb;
 /// <summary>RocksDB's settings, derived from the server's memory budget.</summary>
 internal static class RocksDbOptions
 {
+    /// <summary>With its slots, the <see cref="ReadCache"/> takes a sixteenth of the budget.</summary>
+    public static long ReadCacheBytes(int memoryMegabytes) => memoryMegabytes * (1024L * 1024) / 16 * 9 / 10;
+
     /// <summary>
-    /// Two memtables take an eighth of the budget and the block cache three. The rest is left for requests and the
-    /// program.
+    /// Two memtables take an eighth of the budget and the block cache five sixteenths. The other half is left for
+    /// requests and the program.
     /// </summary>
     public static string For(int memoryMegabytes, int maxOpenFiles = 512) => string.Join(
         ';',
@@ -33,7 +36,7 @@ internal static class RocksDbOptions
         "track_and_verify_wals=true",
         "block_based_table_factory={" + string.Join(
             ';',
-            $"block_cache={Math.Max(memoryMegabytes / 8 * 3, 1)}M",
+            $"block_cache={Math.Max(memoryMegabytes / 16 * 5, 1)}M",
             "filter_policy=bloomfilter:10:false",
             "cache_index_and_filter_blocks=true",
             "pin_l0_filter_and_index_blocks_in_cache=true") + "}");

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Stator.Metrics;
+using Stator.Protocol;
 using Stator.Storage;
 using Stator.Threading;
 
@@ -19,11 +20,13 @@ internal sealed class RocksDbStore : IStore
     private readonly OpenDatabase _database;
     private readonly GroupCommitter _committer;
     private readonly DiskMetrics _metrics;
+    private readonly MemtableFlusher _flusher;
 
     private RocksDbStore(DataFolder folder, OpenDatabase database, DiskMetrics metrics, TimeSpan reclaimPeriod)
     {
         (_folder, _database, _metrics) = (folder, database, metrics);
         _committer = new GroupCommitter(database, metrics);
+        _flusher = new MemtableFlusher(database);
         Reclaimer = new Reclaimer(database, _committer, metrics, reclaimPeriod);
         metrics.MeasureDisk();
     }
@@ -46,7 +49,7 @@ internal sealed class RocksDbStore : IStore
         try
         {
             DiskMetrics metrics = new(folder);
-            database = new OpenDatabase(folder, RocksDbOptions.For(memoryMegabytes), metrics);
+            database = new OpenDatabase(folder, memoryMegabytes, metrics);
             if (folder.IsNew || !keepsFormat) folder.RecordFormat();
             TimeSpan period = keepsFormat ? Timeout.InfiniteTimeSpan : reclaimPeriod ?? Reclaimer.DefaultPeriod;
             return new RocksDbStore(folder, database, metrics, period);
@@ -63,17 +66,14 @@ internal sealed class RocksDbStore : IStore
         }
     }
 
-    public async ValueTask<byte[]?> GetAsync(byte[] key)
-    {
-        using ReadView view = await _database.OpenViewAsync(snapshot: false);
-        byte[]? value;
-        while (!view.TryGet(key, out value)) await AllowDiskAsync(view);
-        return value;
-    }
+    public ValueTask<byte[]?> GetAsync(byte[] key) =>
+        _database.Cache.FindValue(key, out ReadCache.Ticket ticket) is { } cached ? new(cached) : GetUncachedAsync(key, ticket);
 
+    /// <remarks>The cache cannot show several keys at one instant.</remarks>
     public async ValueTask<byte[]?[]> GetManyAsync(IReadOnlyList<byte[]> keys)
     {
-        using ReadView view = await _database.OpenViewAsync(snapshot: keys.Count > 1);
+        if (keys.Count == 1) return [await GetAsync(keys[0])];
+        using ReadView view = await _database.OpenViewAsync(snapshot: true);
         byte[]?[] values = new byte[keys.Count][];
         for (int i = 0; i < values.Length; i++)
         {
@@ -83,17 +83,21 @@ internal sealed class RocksDbStore : IStore
         return values;
     }
 
-    public async ValueTask ScanAsync(KeyRange range, ScanDirection direction, int limit, ScanVisitor visitor)
+    public ValueTask ScanAsync(KeyRange range, ScanDirection direction, int limit, ScanVisitor visitor)
     {
-        using ReadView view = await _database.OpenViewAsync(snapshot: true);
-        RangeScan scan = new(view, range, direction, limit, visitor);
-        if (!scan.TryFinishInline())
+        bool isCacheable = limit > 0 && ReadCache.IsWithinPartition(range);
+        if (!isCacheable) return ScanUncachedAsync(range, direction, limit, visitor);
+
+        using PooledBuffer run = new();
+        if (!_database.Cache.TryCopyRun(range, direction, run, out ReadCache.Ticket? ticket))
         {
-            await AllowDiskAsync(view);
-            scan.Finish();
+            return ticket is null
+                ? ScanUncachedAsync(range, direction, limit, visitor)
+                : ScanIntoCacheAsync(range, direction, limit, visitor, ticket.Value);
         }
 
-        if (scan.SkippedTombstones > 0) _metrics.CountSkippedTombstones(scan.SkippedTombstones);
+        KeyRange? rest = new CachedRun(run.Written.Span).Visit(range, ref limit, visitor);
+        return rest is null ? ValueTask.CompletedTask : ScanUncachedAsync(rest.Value, direction, limit, visitor);
     }
 
     public async IAsyncEnumerable<StoreEntry> ReadEverythingAsync()
@@ -122,14 +126,46 @@ internal sealed class RocksDbStore : IStore
     public ValueTask PurgeAsync(Space space) => _database.CompactAsync(KeyRange.Of(space));
 
     public void WriteMetrics(PrometheusText page) =>
-        _metrics.Write(page, _committer.QueuedCommits, _database.Reserve, _database.Garbage);
+        _metrics.Write(page, _committer.QueuedCommits, _database);
 
     public async ValueTask DisposeAsync()
     {
         await Reclaimer.DisposeAsync();
         await _committer.DisposeAsync();
+        await _flusher.DisposeAsync();
         _database.Dispose();
         _folder.Dispose();
+    }
+
+    private async ValueTask<byte[]?> GetUncachedAsync(byte[] key, ReadCache.Ticket ticket)
+    {
+        using ReadView view = await _database.OpenViewAsync(snapshot: false);
+        byte[]? value;
+        while (!view.TryGet(key, out value)) await AllowDiskAsync(view);
+        if (value is not null) _database.Cache.AddValue(ticket, key, value);
+        return value;
+    }
+
+    private async ValueTask ScanIntoCacheAsync(
+        KeyRange range, ScanDirection direction, int limit, ScanVisitor visitor, ReadCache.Ticket ticket)
+    {
+        using RunRecorder recorder = new(range, direction, limit, visitor);
+        await ScanUncachedAsync(range, direction, limit, recorder.Visit);
+        recorder.AddTo(_database.Cache, ticket);
+    }
+
+    private async ValueTask ScanUncachedAsync(KeyRange range, ScanDirection direction, int limit, ScanVisitor visitor)
+    {
+        using ReadView view = await _database.OpenViewAsync(snapshot: true);
+        RangeScan scan = new(view, range, direction, limit, visitor);
+        if (!scan.TryFinishInline())
+        {
+            await AllowDiskAsync(view);
+            scan.Finish();
+        }
+
+        if (scan.SkippedTombstones > 0) _metrics.CountSkippedTombstones(scan.SkippedTombstones);
+        _flusher.CountSteps(scan.MemtableSteps);
     }
 
     /// <summary>After this a read is repeated at most once, to confirm damage, so the loops around it end.</summary>

@@ -10,6 +10,8 @@ internal static class ThreadCounters
 {
     // Places in the list of performance counters, and a level of detail, from c.h and perf_level.h.
     private const int InternalDeleteSkippedCount = 11;
+    private const int NextOnMemtableCount = 21;
+    private const int PrevOnMemtableCount = 22;
     private const int WriteDelayTime = 31;
     private const int CountsAndWaits = 3;
 
@@ -18,6 +20,8 @@ internal static class ThreadCounters
     private static nint _context;
 
     public static long SkippedTombstones => Read(InternalDeleteSkippedCount);
+
+    public static long MemtableSteps => Read(NextOnMemtableCount) + Read(PrevOnMemtableCount);
 
     public static long StalledNanoseconds => Read(WriteDelayTime);
 

@@ -55,6 +55,9 @@ internal sealed class KestrelHost : IDisposable
         SocketTransportOptions sockets = new()
         {
             UnsafePreferInlineScheduling = true,
+
+            // An idle connection then holds 4 KB more, and each request makes one system call fewer.
+            WaitForDataBeforeAllocatingBuffer = false,
             MaxReadBufferSize = ConnectionBufferBytes,
             MaxWriteBufferSize = ConnectionBufferBytes,
             Backlog = Backlog,
