@@ -131,7 +131,7 @@ public sealed class AccessStepTests
     {
         public List<RequestedAccess> Seen { get; } = [];
 
-        public ValueTask<ApiException?> CheckAccessAsync(Caller caller, RequestedAccess access)
+        public ValueTask<ApiException?> CheckAccessAsync(ApiCall call, RequestedAccess access)
         {
             Seen.Add(access);
             return new(verdict(access));
@@ -154,7 +154,7 @@ public sealed class AccessStepTests
             return null;
         }
 
-        public ValueTask<ApiException?> CheckAccessAsync(Caller caller, RequestedAccess access)
+        public ValueTask<ApiException?> CheckAccessAsync(ApiCall call, RequestedAccess access)
         {
             _declared.Value!.Add(access);
             return default;

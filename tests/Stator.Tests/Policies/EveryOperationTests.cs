@@ -68,7 +68,7 @@ public sealed partial class EveryOperationTests
     {
         public HashSet<string> Seen { get; } = [];
 
-        public ValueTask<ApiException?> CheckAccessAsync(Caller caller, RequestedAccess access)
+        public ValueTask<ApiException?> CheckAccessAsync(ApiCall call, RequestedAccess access)
         {
             Seen.UnionWith([access.Action, .. access.FurtherActions]);
             return default;

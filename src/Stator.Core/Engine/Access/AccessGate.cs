@@ -10,6 +10,7 @@ namespace Stator.Engine.Access;
 internal sealed class AccessGate
 {
     private IAccessRule[] _rules = [];
+    private IWholeRequestRule[] _wholeRequestRules = [];
     private IAccessObserver[] _observers = [];
 
     /// <summary>Null if every read returns all that it can, as it is now.</summary>
@@ -18,6 +19,7 @@ internal sealed class AccessGate
     public void Install(IEnumerable<IAccessRule> rules, IEnumerable<IAccessObserver> observers)
     {
         _rules = [.. rules];
+        _wholeRequestRules = [.. _rules.OfType<IWholeRequestRule>()];
         _observers = [.. observers];
     }
 
@@ -55,7 +57,7 @@ internal sealed class AccessGate
             else if (!needs.RefusesAccessesSeparately) throw access.Refusal;
         }
 
-        foreach (IAccessRule rule in _rules)
+        foreach (IWholeRequestRule rule in _wholeRequestRules)
         {
             if (await rule.CheckRequestAsync(call.Caller, accesses) is { } refusal) throw refusal;
         }

@@ -25,20 +25,19 @@ internal interface IAccessRule
     ApiException? CheckOperation(Caller caller, string operation, OperationKind kind) => null;
 
     /// <summary>Checks each thing that a valid request says it will touch, before any of it is done.</summary>
-    ValueTask<ApiException?> CheckAccessAsync(Caller caller, RequestedAccess access) => default;
-
-    /// <summary>The same, for a rule that needs to know more of the request than its caller.</summary>
-    ValueTask<ApiException?> CheckAccessAsync(ApiCall call, RequestedAccess access) =>
-        CheckAccessAsync(call.Caller, access);
-
-    /// <summary>Checks the request as a whole, once its accesses have been.</summary>
-    ValueTask<ApiException?> CheckRequestAsync(Caller caller, IReadOnlyList<RequestedAccess> accesses) => default;
+    ValueTask<ApiException?> CheckAccessAsync(ApiCall call, RequestedAccess access) => default;
 
     /// <summary>
     /// Checks each item or page, once the request is known to fit its table. A batch leaves a throttled item
     /// unprocessed.
     /// </summary>
     ApiException? Throttle(in TableAccess access) => null;
+}
+
+/// <summary>A rule that also checks each request as a whole, once its accesses have been checked.</summary>
+internal interface IWholeRequestRule : IAccessRule
+{
+    ValueTask<ApiException?> CheckRequestAsync(Caller caller, IReadOnlyList<RequestedAccess> accesses);
 }
 
 /// <summary>

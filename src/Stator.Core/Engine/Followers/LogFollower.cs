@@ -31,9 +31,9 @@ internal abstract class LogFollower<TTarget> : Job<FollowerProgress<TTarget>>, I
     private static readonly TimeSpan UnknownTargetGrace = TimeSpan.FromMinutes(10);
 
     private readonly EngineParts _engine;
-    private readonly JsonTypeInfo<FollowerProgress<TTarget>> _progressType;
+    private readonly Func<JsonTypeInfo<FollowerProgress<TTarget>>> _progressType;
 
-    protected LogFollower(string kind, JsonTypeInfo<FollowerProgress<TTarget>> progressType, EngineParts engine)
+    protected LogFollower(string kind, Func<JsonTypeInfo<FollowerProgress<TTarget>>> progressType, EngineParts engine)
         : base(kind, progressType)
     {
         (_engine, _progressType) = (engine, progressType);
@@ -51,7 +51,7 @@ internal abstract class LogFollower<TTarget> : Job<FollowerProgress<TTarget>>, I
 
     public async ValueTask<TimeSpan> LagAsync(StoreEntry job, bool isSignalled = true)
     {
-        LogCursor cursor = _progressType.Parse(job.Value).Cursor;
+        LogCursor cursor = _progressType().Parse(job.Value).Cursor;
         if (!isSignalled && cursor.Retry is null) return TimeSpan.Zero;
         return await _engine.Store.LagAsync(cursor.Log, cursor.Next, _engine.Time);
     }

@@ -55,7 +55,8 @@ internal interface IPeriodicTask
 }
 
 /// <summary>A job whose progress is a JSON document.</summary>
-internal abstract class Job<TState>(string kind, JsonTypeInfo<TState> stateType) : IJob
+/// <param name="stateType">Is not asked for until it is needed: preparing all such types would add a third to a start.</param>
+internal abstract class Job<TState>(string kind, Func<JsonTypeInfo<TState>> stateType) : IJob
 {
     public string Kind => kind;
 
@@ -68,7 +69,7 @@ internal abstract class Job<TState>(string kind, JsonTypeInfo<TState> stateType)
     /// <summary>Makes the job start when the commit applies.</summary>
     public void Start(Commit commit, string id, TState state)
     {
-        commit.Put(StoreKeyOf(id), stateType.ToBytes(state));
+        commit.Put(StoreKeyOf(id), stateType().ToBytes(state));
         Signal(commit, id);
     }
 
@@ -82,7 +83,7 @@ internal abstract class Job<TState>(string kind, JsonTypeInfo<TState> stateType)
 
     public async ValueTask<TimeSpan> StepAsync(StoreEntry job, bool isSignalled = true)
     {
-        JobStep<TState> step = new(job, stateType, isSignalled);
+        JobStep<TState> step = new(job, stateType(), isSignalled);
         try
         {
             return await StepAsync(step);
@@ -96,7 +97,7 @@ internal abstract class Job<TState>(string kind, JsonTypeInfo<TState> stateType)
     }
 
     public ValueTask<bool> TryAbandonAsync(StoreEntry job, string cause) =>
-        TryAbandonAsync(new JobStep<TState>(job, stateType, isSignalled: false), cause);
+        TryAbandonAsync(new JobStep<TState>(job, stateType(), isSignalled: false), cause);
 
     protected abstract ValueTask<TimeSpan> StepAsync(JobStep<TState> step);
 

@@ -18,7 +18,7 @@ internal interface IResource
 /// Keeps the descriptions of one kind of resource, in order of region and then id. An expired one is never returned.
 /// </summary>
 /// <param name="kind">The word that follows the table's name in an ARN.</param>
-internal sealed class ResourceRepository<T>(IStore store, TimeProvider time, Space space, string kind, JsonTypeInfo<T> type)
+internal sealed class ResourceRepository<T>(IStore store, TimeProvider time, Space space, string kind, Func<JsonTypeInfo<T>> type)
     where T : class, IResource
 {
     /// <summary>Whether the order is by table before id, which ids that are unique only within a table need.</summary>
@@ -63,11 +63,11 @@ internal sealed class ResourceRepository<T>(IStore store, TimeProvider time, Spa
         byte[]? stored = change is null ? await store.GetAsync(key) : await change.ReadAsync(key);
         if (stored is null) return null;
 
-        T resource = type.Parse(stored);
+        T resource = type().Parse(stored);
         return resource.Arn == arn && !HasExpired(resource) ? resource : null;
     }
 
-    public void Save(Commit commit, T resource) => commit.Put(StoreKeyOf(ParseArn(resource.Arn)!), type.ToBytes(resource));
+    public void Save(Commit commit, T resource) => commit.Put(StoreKeyOf(ParseArn(resource.Arn)!), type().ToBytes(resource));
 
     public void Remove(Commit commit, T resource) => commit.Delete(StoreKeyOf(ParseArn(resource.Arn)!));
 
@@ -88,7 +88,7 @@ internal sealed class ResourceRepository<T>(IStore store, TimeProvider time, Spa
         if (range.IsEmpty) return (page, false);
         await foreach (StoreEntry entry in store.ReadAllAsync(range))
         {
-            T resource = type.Parse(entry.Value);
+            T resource = type().Parse(entry.Value);
             bool isOfAnotherTable = tableName is not null && ParseArn(resource.Arn)!.TableName != tableName;
             if (HasExpired(resource) || isOfAnotherTable || matches?.Invoke(resource) == false) continue;
             if (page.Count == limit) return (page, true);
@@ -100,7 +100,7 @@ internal sealed class ResourceRepository<T>(IStore store, TimeProvider time, Spa
 
     public IAsyncEnumerable<T> ReadRegionAsync(string region) =>
         store.ReadAllAsync(KeyRange.StartingWith(StoreKey.Named(space, $"{region}/")))
-            .Select(entry => type.Parse(entry.Value))
+            .Select(entry => type().Parse(entry.Value))
             .Where(resource => !HasExpired(resource));
 
     /// <summary>The resources of all regions, as they are stored.</summary>
@@ -110,7 +110,7 @@ internal sealed class ResourceRepository<T>(IStore store, TimeProvider time, Spa
     /// <summary>A stored resource if it has expired, else null.</summary>
     public T? IfExpired(StoreEntry stored)
     {
-        T resource = type.Parse(stored.Value);
+        T resource = type().Parse(stored.Value);
         return HasExpired(resource) ? resource : null;
     }
 

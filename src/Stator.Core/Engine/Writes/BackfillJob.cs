@@ -13,7 +13,7 @@ namespace Stator.Engine.Writes;
 /// too, under its lock, so it can neither undo a newer write nor count an entry twice.
 /// </remarks>
 internal sealed class BackfillJob(IStore store, Catalog catalog, WritePath writes)
-    : Job<BackfillProgress>("backfill", BackfillJson.Default.BackfillProgress)
+    : Job<BackfillProgress>("backfill", () => BackfillJson.Default.BackfillProgress)
 {
     /// <summary>
     /// The table with an index added, which becomes readable once the job that the change starts has finished.

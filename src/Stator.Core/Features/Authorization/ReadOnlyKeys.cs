@@ -10,6 +10,6 @@ internal sealed class ReadOnlyKeys : IAccessRule
     public ApiException? CheckOperation(Caller caller, string operation, OperationKind kind) =>
         caller.IsReadOnly && kind == OperationKind.Write ? RequestErrors.ReadOnlyCaller(operation) : null;
 
-    public ValueTask<ApiException?> CheckAccessAsync(Caller caller, RequestedAccess access) =>
-        new(caller.IsReadOnly && access.Kind == AccessKind.Write ? RequestErrors.ReadOnlyCaller(access.Action) : null);
+    public ValueTask<ApiException?> CheckAccessAsync(ApiCall call, RequestedAccess access) =>
+        new(call.Caller.IsReadOnly && access.Kind == AccessKind.Write ? RequestErrors.ReadOnlyCaller(access.Action) : null);
 }

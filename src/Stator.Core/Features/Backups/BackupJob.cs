@@ -8,7 +8,7 @@ namespace Stator.Features.Backups;
 
 /// <summary>Copies a snapshot into a backup's space.</summary>
 internal sealed class BackupJob(IStore store, Catalog catalog, Snapshots snapshots, ResourceRepository<Backup> backups, WriteStager stager)
-    : Job<BackupProgress>("backup", BackupJson.Default.BackupProgress)
+    : Job<BackupProgress>("backup", () => BackupJson.Default.BackupProgress)
 {
     /// <summary>Starts a backup of the table as it is when the change applies.</summary>
     public async ValueTask<Backup> BeginAsync(CatalogChange change, TableDefinition table, string name)

@@ -9,7 +9,7 @@ internal sealed class BackupsFeature : Feature
 {
     public BackupsFeature(EngineParts engine)
     {
-        ResourceRepository<Backup> backups = new(engine.Store, engine.Time, Space.Backups, "backup", BackupJson.Default.Backup);
+        ResourceRepository<Backup> backups = new(engine.Store, engine.Time, Space.Backups, "backup", () => BackupJson.Default.Backup);
         Snapshots snapshots = new(engine.Store, engine.Time);
         BackupJob backup = new(engine.Store, engine.Catalog, snapshots, backups, engine.Stager);
         RestoreJob restore = new(engine.Catalog, engine.Writes, snapshots);

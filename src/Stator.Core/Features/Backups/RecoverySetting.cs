@@ -13,7 +13,7 @@ internal sealed record RecoverySetting(DateTimeOffset Since, int Days)
     public const int MaxDays = 35;
     public const string LogReader = "recovery";
 
-    public static TableSetting<RecoverySetting> Stored { get; } = new("recovery", BackupJson.Default.RecoverySetting);
+    public static TableSetting<RecoverySetting> Stored { get; } = new("recovery", () => BackupJson.Default.RecoverySetting);
 
     public static void WriteDescription(Utf8JsonWriter writer, TableDefinition table, DateTimeOffset now)
     {

@@ -11,9 +11,9 @@ namespace Stator.Features.Backups;
 /// <summary>Fills a new table from a snapshot, and meanwhile describes where it comes from.</summary>
 /// <remarks>The items take the write path, which builds the indexes as it goes. The table cannot be changed or deleted meanwhile.</remarks>
 internal sealed class RestoreJob(Catalog catalog, WritePath writes, Snapshots snapshots)
-    : Job<RestoreProgress>("restore", BackupJson.Default.RestoreProgress), ITableDescriptionPart
+    : Job<RestoreProgress>("restore", () => BackupJson.Default.RestoreProgress), ITableDescriptionPart
 {
-    private static readonly TableSetting<RestoreSummary> Summary = new("restore", BackupJson.Default.RestoreSummary);
+    private static readonly TableSetting<RestoreSummary> Summary = new("restore", () => BackupJson.Default.RestoreSummary);
 
     /// <summary>Creates the table that a request asks for, to be filled from a snapshot that the change has opened.</summary>
     /// <exception cref="ApiException">The name is taken, or the overrides do not fit the source.</exception>

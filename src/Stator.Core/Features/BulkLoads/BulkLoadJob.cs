@@ -18,7 +18,7 @@ namespace Stator.Features.BulkLoads;
 /// </remarks>
 internal sealed class BulkLoadJob(
     EngineParts engine, TransferRepository<BulkLoad> loads, TransferBuckets buckets, LoadDelay? delay)
-    : Job<BulkProgress>(JobKind, BulkJson.Default.BulkProgress)
+    : Job<BulkProgress>(JobKind, () => BulkJson.Default.BulkProgress)
 {
     public const string JobKind = "bulk-load";
 

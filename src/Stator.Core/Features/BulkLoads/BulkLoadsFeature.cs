@@ -11,7 +11,7 @@ internal sealed class BulkLoadsFeature : Feature
     public BulkLoadsFeature(EngineParts engine, TransferBuckets buckets, LoadDelay? delay)
     {
         ResourceRepository<BulkLoad> descriptions =
-            new(engine.Store, engine.Time, Space.BulkLoads, "bulk-operation", BulkJson.Default.BulkLoad) { IsNamedAfterTable = false };
+            new(engine.Store, engine.Time, Space.BulkLoads, "bulk-operation", () => BulkJson.Default.BulkLoad) { IsNamedAfterTable = false };
         TransferRepository<BulkLoad> loads = new(descriptions, Space.BulkLoads);
         BulkLoadJob job = new(engine, loads, buckets, delay);
         Jobs = [job];

@@ -14,7 +14,7 @@ internal sealed record RunningLoad(string Arn, bool IsCancelled = false)
 {
     public const string CancellingStatus = "CANCELLING";
 
-    public static TableSetting<RunningLoad> Stored { get; } = new("bulk-load", BulkJson.Default.RunningLoad);
+    public static TableSetting<RunningLoad> Stored { get; } = new("bulk-load", () => BulkJson.Default.RunningLoad);
 
     public static async ValueTask<bool> IsCancellingAsync(Catalog catalog, BulkLoad load) =>
         load.EndedAt is null

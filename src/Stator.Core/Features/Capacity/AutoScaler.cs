@@ -14,7 +14,7 @@ namespace Stator.Features.Capacity;
 /// Once an unused table has nowhere left to go, the job rests until use or a change of the table signals it.
 /// </remarks>
 internal sealed class AutoScaler(IStore store, Catalog catalog, UsageMeter meter, TimeProvider time)
-    : Job<ScalingProgress>(JobKind, ScalingJson.Default.ScalingProgress), ITableHook
+    : Job<ScalingProgress>(JobKind, () => ScalingJson.Default.ScalingProgress), ITableHook
 {
     private const string JobKind = "scaling";
 

@@ -16,7 +16,7 @@ internal sealed record ScalingSetting(Space Meter, ImmutableArray<ScalingPolicy>
     /// <summary>The latest changes, oldest first. Null if there have been none.</summary>
     public IReadOnlyList<ScalingActivity>? Activities { get; init; }
 
-    public static TableSetting<ScalingSetting> Stored { get; } = new("scaling", ScalingJson.Default.ScalingSetting);
+    public static TableSetting<ScalingSetting> Stored { get; } = new("scaling", () => ScalingJson.Default.ScalingSetting);
 
     /// <summary>A table that becomes on-demand keeps its policies, which lie idle until it is provisioned again.</summary>
     public static bool AppliesTo(TableDefinition table) => table.BillingMode == BillingMode.Provisioned;

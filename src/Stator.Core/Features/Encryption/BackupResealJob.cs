@@ -11,7 +11,7 @@ namespace Stator.Features.Encryption;
 /// encrypted.
 /// </remarks>
 internal sealed class BackupResealJob(EncryptingStore store, Catalog catalog, Resealer resealer)
-    : Job<BackupResealProgress>(KindName, ResealJson.Default.BackupResealProgress)
+    : Job<BackupResealProgress>(KindName, () => ResealJson.Default.BackupResealProgress)
 {
     public const string KindName = "backup-reseal";
 

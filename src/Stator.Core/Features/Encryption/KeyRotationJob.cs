@@ -12,7 +12,7 @@ namespace Stator.Features.Encryption;
 /// </remarks>
 /// <param name="stopping">Ends a search or a purge, which can each take minutes.</param>
 internal sealed partial class KeyRotationJob(EncryptingStore store, ILogger log, CancellationToken stopping)
-    : Job<RotationProgress>(KindName, KeyJson.Default.RotationProgress)
+    : Job<RotationProgress>(KindName, () => KeyJson.Default.RotationProgress)
 {
     private const string KindName = "key-rotation";
     private const string Name = $"{KindName}/master";

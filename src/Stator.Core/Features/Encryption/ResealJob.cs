@@ -13,7 +13,7 @@ namespace Stator.Features.Encryption;
 /// the job has passed over a space, nothing plain or unbound is left in it, and its policy can refuse them.
 /// </remarks>
 internal sealed class ResealJob(EncryptingStore store, Catalog catalog, Resealer resealer)
-    : Job<ResealProgress>("reseal", ResealJson.Default.ResealProgress)
+    : Job<ResealProgress>("reseal", () => ResealJson.Default.ResealProgress)
 {
     public static bool IsEncrypting(TableDefinition table) => table.Sealing is Sealing.Sealing or Sealing.Sealed;
 

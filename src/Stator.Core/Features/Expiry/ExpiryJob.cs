@@ -17,7 +17,7 @@ namespace Stator.Features.Expiry;
 /// an entry with an earlier time than that has a signal, which <see cref="ExpiryIndexer"/> sends.
 /// </remarks>
 internal sealed class ExpiryJob(IStore store, Catalog catalog, WritePath writes, TimeProvider time)
-    : Job<ExpiryProgress>(JobKind, ExpiryJson.Default.ExpiryProgress), ITableHook, ILaggingJob
+    : Job<ExpiryProgress>(JobKind, () => ExpiryJson.Default.ExpiryProgress), ITableHook, ILaggingJob
 {
     /// <summary>
     /// Stator's own limit. The job looks at its index at least this often, so an entry that is further off needs no

@@ -23,7 +23,7 @@ internal sealed record ExpirySetting(string Attribute, Space Index, int Shards =
     /// </summary>
     private const int MaxYearsAgo = 5;
 
-    public static TableSetting<ExpirySetting> Stored { get; } = new("expiry", ExpiryJson.Default.ExpirySetting);
+    public static TableSetting<ExpirySetting> Stored { get; } = new("expiry", () => ExpiryJson.Default.ExpirySetting);
 
     public static void WriteDescription(Utf8JsonWriter writer, TableDefinition table)
     {

@@ -14,7 +14,7 @@ internal enum InsightsMode
 /// <param name="Id">New with each change, so that every server starts counting afresh.</param>
 internal sealed record InsightsSetting(string? Index, Guid Id, bool IsEnabled, InsightsMode Mode, DateTimeOffset UpdatedAt)
 {
-    private static readonly TableSetting<InsightsSetting[]> Stored = new("insights", InsightsJson.Default.InsightsSettingArray);
+    private static readonly TableSetting<InsightsSetting[]> Stored = new("insights", () => InsightsJson.Default.InsightsSettingArray);
 
     /// <summary>The time in the names of the rules, if that is not <see cref="UpdatedAt"/>: a change of mode does not rename them.</summary>
     public DateTimeOffset? EnabledAt { get; init; }

@@ -6,7 +6,7 @@ namespace Stator.Features.Kinesis;
 
 /// <summary>Follows a table for its active destination.</summary>
 internal sealed class KinesisJob(EngineParts engine, KinesisClient kinesis)
-    : LogFollower<KinesisTarget>("kinesis", KinesisJson.Default.FollowerProgressKinesisTarget, engine)
+    : LogFollower<KinesisTarget>("kinesis", () => KinesisJson.Default.FollowerProgressKinesisTarget, engine)
 {
     /// <summary>The table with a new or changed destination, to which it sends its changes from now on if that is active.</summary>
     /// <remarks>No other destination may be active. Earlier changes are still sent as the table was set up when they were made.</remarks>

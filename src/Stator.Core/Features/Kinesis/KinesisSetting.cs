@@ -33,7 +33,7 @@ internal sealed record KinesisSetting(ImmutableArray<KinesisDestination> Destina
     /// <summary>Stator's own limit. Disabled and failed destinations stay listed, and the oldest of them give way.</summary>
     private const int MaxListed = 20;
 
-    private static readonly TableSetting<KinesisSetting> Stored = new("kinesis", KinesisJson.Default.KinesisSetting);
+    private static readonly TableSetting<KinesisSetting> Stored = new("kinesis", () => KinesisJson.Default.KinesisSetting);
 
     public static ImmutableArray<KinesisDestination> Of(TableDefinition table) => Stored.Of(table)?.Destinations ?? [];
 

@@ -9,7 +9,7 @@ namespace Stator.Features.Policies;
 internal readonly record struct PolicyHolder(AttachedPolicy? Attached, Table? Table)
 {
     /// <summary>A table's policy is in its definition, so that the table's version covers it.</summary>
-    public static readonly TableSetting<AttachedPolicy> Setting = new("policy", PolicyJson.Default.AttachedPolicy);
+    public static readonly TableSetting<AttachedPolicy> Setting = new("policy", () => PolicyJson.Default.AttachedPolicy);
 
     public IReadOnlyList<Tag>? Tags
     {

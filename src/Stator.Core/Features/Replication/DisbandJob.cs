@@ -6,7 +6,7 @@ namespace Stator.Features.Replication;
 
 /// <summary>Makes a global table's last replica an ordinary table, once it has received what was written to the others.</summary>
 internal sealed class DisbandJob(Catalog catalog, GlobalTableRegistry registry, ShippingJob shipping)
-    : Job<DisbandProgress>("replica-disband", ReplicationJson.Default.DisbandProgress)
+    : Job<DisbandProgress>("replica-disband", () => ReplicationJson.Default.DisbandProgress)
 {
     /// <summary>Replaces any earlier job for the global table, whose goal would be too early.</summary>
     public void Start(CatalogChange change, GlobalTable table)

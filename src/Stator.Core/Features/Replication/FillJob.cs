@@ -12,7 +12,7 @@ namespace Stator.Features.Replication;
 /// be ahead of the log, whose older entries would then take it back for a moment, so the table opens only once those are shipped.
 /// </remarks>
 internal sealed class FillJob(IStore store, Catalog catalog, ReplicaReader reader, WritePath writes, ShippingJob shipping)
-    : Job<FillProgress>("replica-fill", ReplicationJson.Default.FillProgress)
+    : Job<FillProgress>("replica-fill", () => ReplicationJson.Default.FillProgress)
 {
     /// <param name="newReplica">The table that is filling. Null to copy to every replica that lacks an item.</param>
     public void Start(CatalogChange change, GlobalTable table, string sourceRegion, TableDefinition? newReplica) =>

@@ -54,7 +54,7 @@ internal sealed record GlobalTable(string Name, bool IsLegacy, DateTimeOffset Cr
 /// <param name="Markers">The space of the replica's markers: see <see cref="WriteRecorder"/>.</param>
 internal sealed record Membership(string GlobalTable, LogDefinition Log, Space Markers)
 {
-    private static readonly TableSetting<Membership> Stored = new("replica", ReplicationJson.Default.Membership);
+    private static readonly TableSetting<Membership> Stored = new("replica", () => ReplicationJson.Default.Membership);
 
     public static Membership? Of(TableDefinition table) => Stored.Of(table);
 

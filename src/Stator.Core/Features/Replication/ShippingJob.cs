@@ -14,7 +14,7 @@ namespace Stator.Features.Replication;
 /// to no replica, so what was written to one is still shipped after it has been removed.
 /// </remarks>
 internal sealed class ShippingJob(IStore store, ReplicaReader reader, WritePath writes, UsageMeter meter, TimeProvider time, TimeSpan delay)
-    : Job<ShippingProgress>(JobKind, ReplicationJson.Default.ShippingProgress), ILaggingJob
+    : Job<ShippingProgress>(JobKind, () => ReplicationJson.Default.ShippingProgress), ILaggingJob
 {
     /// <summary>The wait for something that is about to happen, such as the shipping of what has been logged.</summary>
     public static readonly TimeSpan BusyPollPeriod = TimeSpan.FromMilliseconds(20);

@@ -11,7 +11,7 @@ namespace Stator.Features.Simulation;
 /// Gives each client's request its plan, fails it as a whole if the plan says so, and logs what happened to it.
 /// </summary>
 internal sealed class RequestFailures(Planner planner, EventLog events, RecentWrites recent, Catalog catalog)
-    : IRequestInterceptor, IAccessRule
+    : IRequestInterceptor, IWholeRequestRule
 {
     public async ValueTask InterceptAsync(
         string operation, ReadOnlyMemory<byte> body, Caller caller, Reply reply, Func<ValueTask> answer)

@@ -11,10 +11,10 @@ namespace Stator.Features.Streams;
 /// <summary>Enables, disables and describes a table's stream.</summary>
 internal sealed class TableStreams(IStore store, TimeProvider time) : ITableHook, ITableRequestPart, ITableDescriptionPart
 {
-    private static readonly TableSetting<StreamSetting> Setting = new("stream", StreamJson.Default.StreamSetting);
+    private static readonly TableSetting<StreamSetting> Setting = new("stream", () => StreamJson.Default.StreamSetting);
 
     public ResourceRepository<StreamDefinition> Repository { get; } =
-        new(store, time, Space.Streams, "stream", StreamJson.Default.StreamDefinition) { IsOrderedByTable = true };
+        new(store, time, Space.Streams, "stream", () => StreamJson.Default.StreamDefinition) { IsOrderedByTable = true };
 
     /// <summary>What the table's stream records, or null if it has none that is enabled.</summary>
     public static StreamViewType? ViewTypeOf(TableDefinition table) => Setting.Of(table) is { IsEnabled: true } stream ? stream.ViewType : null;

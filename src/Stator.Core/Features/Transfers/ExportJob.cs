@@ -11,7 +11,7 @@ namespace Stator.Features.Transfers;
 /// <remarks>Files cannot be corrected as a snapshot's copy must be, which is why they are not written straight from the table.</remarks>
 internal sealed class ExportJob(
     IStore store, Catalog catalog, TransferRepository<Export> exports, TransferBuckets buckets, TimeProvider time)
-    : Job<ExportProgress>("export", TransferJson.Default.ExportProgress)
+    : Job<ExportProgress>("export", () => TransferJson.Default.ExportProgress)
 {
     private readonly Snapshots _snapshots = new(store, time);
 

@@ -12,7 +12,7 @@ namespace Stator.Features.Transfers;
 /// <summary>Fills a new table from files. As on AWS, a bad line is counted and passed over, and the import then ends as failed.</summary>
 internal sealed class ImportJob(
     Catalog catalog, WritePath writes, TransferRepository<Import> imports, TransferBuckets buckets)
-    : Job<ImportProgress>("import", TransferJson.Default.ImportProgress)
+    : Job<ImportProgress>("import", () => TransferJson.Default.ImportProgress)
 {
     private const int BatchBytes = 1024 * 1024;
 

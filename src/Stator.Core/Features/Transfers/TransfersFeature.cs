@@ -10,9 +10,9 @@ internal sealed class TransfersFeature : Feature
     public TransfersFeature(EngineParts engine, TransferBuckets buckets)
     {
         TransferRepository<Export> exports =
-            new(new(engine.Store, engine.Time, Space.Exports, "export", TransferJson.Default.Export), Space.Exports);
+            new(new(engine.Store, engine.Time, Space.Exports, "export", () => TransferJson.Default.Export), Space.Exports);
         TransferRepository<Import> imports =
-            new(new(engine.Store, engine.Time, Space.Imports, "import", TransferJson.Default.Import), Space.Imports);
+            new(new(engine.Store, engine.Time, Space.Imports, "import", () => TransferJson.Default.Import), Space.Imports);
         ExportJob export = new(engine.Store, engine.Catalog, exports, buckets, engine.Time);
         ImportJob import = new(engine.Catalog, engine.Writes, imports, buckets);
         Jobs = [export, import];

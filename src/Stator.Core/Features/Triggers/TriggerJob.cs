@@ -8,7 +8,7 @@ namespace Stator.Features.Triggers;
 
 /// <summary>Follows one stream for one trigger.</summary>
 internal sealed class TriggerJob(EngineParts engine, TableStreams streams, IReadOnlyList<Trigger> triggers)
-    : LogFollower<TriggerTarget>("trigger", TriggerJson.Default.FollowerProgressTriggerTarget, engine)
+    : LogFollower<TriggerTarget>("trigger", () => TriggerJson.Default.FollowerProgressTriggerTarget, engine)
 {
     private readonly TimeProvider _time = engine.Time;
 

@@ -15,7 +15,7 @@ namespace Stator.Features.Replication.Sites;
 /// request that was held up could arrive after the tombstone that should stop it has gone.
 /// </remarks>
 internal sealed class PullJob(EngineParts engine, PeerClient peers, SiteRoster roster, PeerWrites writes)
-    : Job<PullProgress>("peer", SitesJson.Default.PullProgress)
+    : Job<PullProgress>("peer", () => SitesJson.Default.PullProgress)
 {
     /// <summary>Stator's own limit: how long a site must have been out of reach to be removed without its help.</summary>
     public static readonly TimeSpan Patience = TimeSpan.FromSeconds(20);

@@ -18,7 +18,7 @@ namespace Stator.Features.Replication.Sites;
 internal sealed record SiteReplica(
     SharedTable Shared, int Generation, LogDefinition Log, Space Tombstones, bool IsFilled, long Floor = 0, long Horizon = 0)
 {
-    private static readonly TableSetting<SiteReplica> Stored = new("sites", SitesJson.Default.SiteReplica);
+    private static readonly TableSetting<SiteReplica> Stored = new("sites", () => SitesJson.Default.SiteReplica);
 
     public static SiteReplica? Of(TableDefinition table) => Stored.Of(table);
 

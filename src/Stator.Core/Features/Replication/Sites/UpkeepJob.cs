@@ -16,7 +16,7 @@ namespace Stator.Features.Replication.Sites;
 /// tombstones was rejected: a site that was cut off for longer would bring deleted items back.
 /// </remarks>
 internal sealed partial class UpkeepJob(EngineParts engine, PullJob pull, PeerPositions positions, long maxBacklogBytes)
-    : Job<UpkeepProgress>(JobKind, SitesJson.Default.UpkeepProgress)
+    : Job<UpkeepProgress>(JobKind, () => SitesJson.Default.UpkeepProgress)
 {
     public const string JobKind = "peer-upkeep";
 

@@ -6,12 +6,12 @@ using Stator.Protocol;
 namespace Stator.Features.Simulation.Transitions;
 
 /// <summary>Refuses a valid, authorized request for what is in transition, before the request has done anything.</summary>
-internal sealed class TransitionRefusals(RunningTransitions running, TransitionEvents events, string account) : IAccessRule
+internal sealed class TransitionRefusals(RunningTransitions running, TransitionEvents events, string account) : IWholeRequestRule
 {
     /// <summary>
     /// Items are refused one access at a time, since a batch of statements goes on past a table that it cannot find.
     /// </summary>
-    public ValueTask<ApiException?> CheckAccessAsync(Caller caller, RequestedAccess access)
+    public ValueTask<ApiException?> CheckAccessAsync(ApiCall call, RequestedAccess access)
     {
         if (access.Items is null || SimulatedRequest.Current is not { } request) return default;
         ApiException? error = FirstConflict(request, access, transition => OperationConflicts.WithItems(transition, access));

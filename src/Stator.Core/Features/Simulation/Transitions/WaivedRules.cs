@@ -10,7 +10,7 @@ namespace Stator.Features.Simulation.Transitions;
 /// <summary>
 /// DynamoDB's rules on global tables and KMS keys that Stator otherwise waives, because everyday tests break them.
 /// </summary>
-internal sealed class WaivedRules(TransitionEvents events) : ClientChangeHook, IAccessRule
+internal sealed class WaivedRules(TransitionEvents events) : ClientChangeHook, IWholeRequestRule
 {
     private static readonly TimeSpan SourceIsKept = TimeSpan.FromHours(24);
 
