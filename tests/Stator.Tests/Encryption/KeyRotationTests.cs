@@ -51,6 +51,27 @@ public sealed class KeyRotationTests
         Assert.True((await Assert.ThrowsAsync<StoreException>(async () => await database.Engine.Store.GetAsync(before[0].Key))).IsDamage);
     }
 
+    /// <summary>The fixture has three items and a backup, some under each key, and the rotation's job after its first steps.</summary>
+    [Fact]
+    public async Task A_rotation_that_format_2_left_half_done_is_finished()
+    {
+        string fixture = Path.Combine(Repository.Fixtures, "format-2", "rotating-dump");
+        var storage = await TestStorage.CreateAsync(StoreKind.Memory);
+        await using (var store = await storage.OpenAsync())
+        {
+            using var dump = File.OpenRead(fixture);
+            await new DumpLoader(store).LoadAsync(DumpFile.Read(dump), checksum: []);
+        }
+        await using var database = await TestDatabase.OpenAsync(storage, With(Second, Key));
+        await AssertKeysRefusedAsync(database, $"old master key {Key.Name} is still needed", Second);
+
+        await database.SettleAsync();
+        await database.RestartAsync(With(Second));
+
+        Assert.Equal(4, await TotalAsync(database.Database));
+        await AssertSoundAsync(database);
+    }
+
     [Fact]
     public async Task What_format_1_sealed_is_rotated_too()
     {
