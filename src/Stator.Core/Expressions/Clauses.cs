@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using Stator.Model;
 
 namespace Stator.Expressions;
 
@@ -35,4 +36,7 @@ internal sealed record Clauses
     public IEnumerable<string> Attributes => ReferenceEquals(this, None)
         ? []
         : DocumentPath.AttributesOf([.. Projection?.Paths ?? [], .. Update?.Paths ?? [], .. Condition?.Paths ?? [], .. KeyCondition?.Paths ?? []]);
+
+    /// <summary>The same, after those of the request's key or item.</summary>
+    public string[] AttributesWith(Item item) => ReferenceEquals(this, None) ? item.Names : [.. item.Names, .. Attributes];
 }

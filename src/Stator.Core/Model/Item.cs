@@ -20,7 +20,7 @@ internal sealed class Item : IEquatable<Item>
 
     public ReadOnlySpan<NamedValue> Attributes => _attributes;
 
-    public IEnumerable<string> Names => _attributes.Select(attribute => attribute.Name);
+    public string[] Names => Array.ConvertAll(_attributes, attribute => attribute.Name);
 
     public int Count => _attributes.Length;
 

@@ -151,7 +151,7 @@ public sealed class NarrowingTests
         using var response = new Utf8JsonWriter(Stream.Null);
         var call = new ApiCall(new Caller("us-east-1", "localhost") { Principal = user }, "000000000000", response);
         var access = new RequestedAccess("GetItem", AccessKind.Read, "Orders");
-        var request = new RequestContext(call, access, ResourceName.Of(call, access), TimeProvider.System) { Table = table };
+        var request = new RequestContext(call, access, ResourceName.Of(call, access), TimeProvider.System) { Holder = PolicyHolder.Of(table) };
         return new NarrowedPolicies(access.Action, request, user.Policy, ofResource: null);
     }
 

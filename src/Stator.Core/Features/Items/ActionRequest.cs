@@ -23,7 +23,7 @@ internal sealed record ActionRequest(ActionKind Kind, string TableName, Item Ite
 
     public string[] ReturnChoices => Returns.Choices(ReturnsOldOnFailure);
 
-    public IEnumerable<string> Attributes => ItemOrKey.Names.Concat(Clauses.Attributes);
+    public IEnumerable<string> Attributes => Clauses.AttributesWith(ItemOrKey);
 
     public static ActionRequest Read(Member action, ActionKind kind, string tableName, ClauseReader clauseReader)
     {

@@ -8,7 +8,7 @@ namespace Stator.Features.Items;
 /// <summary>A read of one item as a request gives it, alone or in a transaction.</summary>
 internal sealed record GetRequest(string TableName, Item Key, Clauses Clauses) : IItemSelection
 {
-    public IEnumerable<string> Attributes => Key.Names.Concat(Clauses.Attributes);
+    public IEnumerable<string> Attributes => Clauses.AttributesWith(Key);
 
     public bool ReturnsWholeItems => Clauses.Projection is null;
 

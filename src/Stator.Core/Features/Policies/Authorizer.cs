@@ -43,7 +43,7 @@ internal sealed class Authorizer(Catalog catalog, PolicyHolders holders, TimePro
         // As on AWS, this is the way back from a policy that denies everything.
         if (principal.UserName is null && access.Action == nameof(DeleteResourcePolicy)) return null;
 
-        RequestContext request = new(call, access, name, time) { Table = holder.Table, ResourceTags = holder.Tags };
+        RequestContext request = new(call, access, name, time) { Holder = holder };
         try
         {
             ApiException? denial = PoliciesFor(access.Action).DenialOf(request);

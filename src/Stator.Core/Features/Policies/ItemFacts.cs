@@ -20,7 +20,7 @@ internal sealed class ItemFacts(ApiCall call, RequestedAccess access, IItemSelec
         _ when key.IsFineGrained && access.Action == IamActions.SearchVectors => [],
         Fact.LeadingKeys => _leadingKeys ??= PartitionKeyValues(position: 0),
         _ when key.IsPartitionKey => PartitionKeyValues(position: key.Fact - Fact.LeadingKeys),
-        Fact.Attributes => _attributes ??= [.. access.Index is null ? items.Attributes : items.Attributes.Concat(IndexKeyAttributes())],
+        Fact.Attributes => _attributes ??= Attributes(),
         Fact.Select => access.Kind == AccessKind.Read ? [items.Select ?? ImpliedSelect()] : [],
         Fact.ReturnValues => access.Kind == AccessKind.Write ? items.ReturnChoices : [],
         Fact.ReturnConsumedCapacity => [CapacityDetail()],
@@ -31,10 +31,16 @@ internal sealed class ItemFacts(ApiCall call, RequestedAccess access, IItemSelec
 
     private bool IsInTransaction => call.Operation is "TransactGetItems" or "TransactWriteItems" or "ExecuteTransaction";
 
-    /// <summary>
-    /// AWS requires a policy to list them. The order of a page, and the key at its end, show them whatever is projected.
-    /// </summary>
-    private IEnumerable<string> IndexKeyAttributes() => Layout().Key.Attributes.Select(attribute => attribute.Name);
+    /// <remarks>
+    /// AWS requires a policy to list an index's key too. The order of a page, and the key at its end, show that whatever
+    /// is projected.
+    /// </remarks>
+    private string[] Attributes()
+    {
+        IEnumerable<string> named = items.Attributes;
+        if (access.Index is null) return named as string[] ?? [.. named];
+        return [.. named, .. Layout().Key.Attributes.Select(attribute => attribute.Name)];
+    }
 
     private string ImpliedSelect() =>
         !items.ReturnsWholeItems ? "SPECIFIC_ATTRIBUTES"

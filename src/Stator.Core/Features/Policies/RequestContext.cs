@@ -12,10 +12,8 @@ internal sealed class RequestContext(ApiCall call, RequestedAccess access, Resou
 {
     private ItemFacts? _items;
 
-    /// <summary>The table that the resource is or is an index of, if it exists.</summary>
-    public Table? Table { get; init; }
-
-    public IReadOnlyList<Tag>? ResourceTags { get; init; }
+    /// <summary>The stream, or the table that the resource is or is an index of, if it exists.</summary>
+    public PolicyHolder Holder { get; init; }
 
     public Principal Principal => call.Caller.Principal;
 
@@ -37,14 +35,14 @@ internal sealed class RequestContext(ApiCall call, RequestedAccess access, Resou
         Fact.PrincipalTag => One(Principal.Tags.GetValueOrDefault(key.TagKey!)),
         Fact.IsFromService => ["false"],
         Fact.RequestedRegion => [resource.Region],
-        Fact.ResourceTag => ValuesOfTag(ResourceTags, key),
+        Fact.ResourceTag => ValuesOfTag(Holder.Tags, key),
         Fact.RequestTag => ValuesOfTag(access.Tags, key),
         Fact.TagKeys => [.. access.Tags?.Select(tag => tag.Key) ?? access.RemovedTagKeys ?? []],
         Fact.CurrentTime => [time.GetUtcNow().ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture)],
         Fact.EpochTime => [time.GetUtcNow().ToUnixTimeSeconds().ToString(CultureInfo.InvariantCulture)],
         Fact.SecureTransport => [call.Caller.UsesTls ? "true" : "false"],
         Fact.SourceIp => One(TextOf(call.Caller.Address)),
-        _ => access.Items is { } items ? (_items ??= new ItemFacts(call, access, items, Table)).ValuesOf(key) : [],
+        _ => access.Items is { } items ? (_items ??= new ItemFacts(call, access, items, Holder.Table)).ValuesOf(key) : [],
     };
 
     private static string[] One(string? value) => value is null ? [] : [value];
