@@ -22,7 +22,7 @@ internal readonly ref struct ItemView
     public ValueView ValueAt(scoped ReadOnlySpan<PathStep> path)
     {
         if (_item is not null) return new ValueView(Find(_item, path));
-        return TrySeek(path, out ItemScanner scanner) ? ValueView.Read(scanner) : default;
+        return TrySeek(path, out ItemScanner scanner) ? ValueView.Read(ref scanner) : default;
     }
 
     private static AttributeValue? Find(Item item, ReadOnlySpan<PathStep> path)

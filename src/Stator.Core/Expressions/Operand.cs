@@ -57,7 +57,7 @@ internal sealed record SizeOf(Operand Operand) : Operand
             MapValue map => map.Members.Count,
             _ => null,
         };
-        return size is null ? default : new ValueView(Number.From(size.Value));
+        return size is null ? default : new ValueView(new NumberValue(Number.From(size.Value)));
     }
 }
 
@@ -93,6 +93,6 @@ internal sealed record Arithmetic(Operand Left, Operand Right, bool Subtracts) :
     public override ValueView Evaluate(ItemView item)
     {
         (Number left, Number right) = (Left.Require<NumberValue>(item).Number, Right.Require<NumberValue>(item).Number);
-        return new ValueView(Subtracts ? left.Subtract(right) : left.Add(right));
+        return new ValueView(new NumberValue(Subtracts ? left.Subtract(right) : left.Add(right)));
     }
 }

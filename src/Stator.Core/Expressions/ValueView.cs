@@ -5,22 +5,19 @@ namespace Stator.Expressions;
 
 /// <summary>What an operand evaluates to. The default is a missing value.</summary>
 /// <remarks>
-/// Strings and numbers, which are most of what filters test, need no <see cref="AttributeValue"/>: a string may be
-/// the bytes of a record. Invariant: a value of any other type has its object.
+/// A stored string or number, which is most of what filters test, stays as text in its record. Any other value has its
+/// object. The view is kept small because it is copied several times for each test.
 /// </remarks>
 internal readonly ref struct ValueView
 {
     private readonly AttributeValue? _value;
     private readonly ReadOnlySpan<byte> _text;
-    private readonly Number _number;
 
     public ValueView(AttributeValue? value) => (Type, _value) = (value?.Type, value);
 
-    public ValueView(Number number) => (Type, _number) = (AttributeType.N, number);
-
-    private ValueView(ReadOnlySpan<byte> text)
+    private ValueView(AttributeType type, ReadOnlySpan<byte> text)
     {
-        Type = AttributeType.S;
+        Type = type;
         _text = text;
     }
 
@@ -32,15 +29,16 @@ internal readonly ref struct ValueView
     /// <summary>Of a string or binary.</summary>
     public ReadOnlySpan<byte> Bytes => _value is null ? _text : ((BytesValue)_value).Bytes;
 
-    private Number Number => _value is null ? _number : ((NumberValue)_value).Number;
+    private Number Number => _value is null ? new StoredText(_text, hasEscapes: false).ToNumber() : ((NumberValue)_value).Number;
 
     /// <summary>The value that the scanner stands before.</summary>
-    public static ValueView Read(ItemScanner scanner) => scanner.OpenValue() switch
+    public static ValueView Read(scoped ref ItemScanner scanner)
     {
-        AttributeType.S => new ValueView(scanner.ReadText().ToUtf8()),
-        AttributeType.N => new ValueView(scanner.ReadText().ToNumber()),
-        AttributeType type => new ValueView(StoredItemReader.ReadContent(ref scanner, type)),
-    };
+        AttributeType type = scanner.OpenValue();
+        if (type == AttributeType.S) return new ValueView(type, scanner.ReadText().ToUtf8());
+        if (type == AttributeType.N) return new ValueView(type, scanner.ReadText().Written);
+        return new ValueView(StoredItemReader.ReadContent(ref scanner, type));
+    }
 
     /// <summary>The order of two values, or null if they have none: one is missing, or they are not scalars of one type.</summary>
     public int? OrderTo(in ValueView other)
@@ -56,7 +54,7 @@ internal readonly ref struct ValueView
     public AttributeValue? ToValue() => _value ?? Type switch
     {
         AttributeType.S => new StringValue(_text.ToArray()),
-        AttributeType.N => new NumberValue(_number),
+        AttributeType.N => new NumberValue(Number),
         _ => null,
     };
 }

@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Stator.Model;
 
 namespace Stator.Storage;
@@ -23,21 +25,16 @@ internal ref struct ItemScanner
     }
 
     /// <summary>Reads the start of a value, such as <c>{"S":</c>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public AttributeType OpenValue()
     {
         if (++_level > Limits.MaxNestingLevels) throw ItemRecord.Damaged();
         if (TryTake("{\"S\":"u8)) return AttributeType.S;
         if (TryTake("{\"N\":"u8)) return AttributeType.N;
-        if (TryTake("{\"M\":"u8)) return AttributeType.M;
-        if (TryTake("{\"BOOL\":"u8)) return AttributeType.BOOL;
-        if (TryTake("{\"L\":"u8)) return AttributeType.L;
-        if (TryTake("{\"SS\":"u8)) return AttributeType.SS;
-        if (TryTake("{\"NULL\":"u8)) return AttributeType.NULL;
-        if (TryTake("{\"B\":"u8)) return AttributeType.B;
-        if (TryTake("{\"NS\":"u8)) return AttributeType.NS;
-        return TryTake("{\"BS\":"u8) ? AttributeType.BS : throw ItemRecord.Damaged();
+        return OpenOtherValue();
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void CloseValue()
     {
         Take('}');
@@ -93,7 +90,7 @@ internal ref struct ItemScanner
     {
         Take('"');
         ReadOnlySpan<byte> rest = _json[_position..];
-        int length = rest.IndexOfAny((byte)'"', (byte)'\\');
+        int length = IndexOfQuoteOrEscape(rest);
         bool hasEscapes = length < 0 || rest[length] != '"';
         if (hasEscapes) length = LengthOfEscapedText(rest);
         _position += length + 1;
@@ -130,16 +127,43 @@ internal ref struct ItemScanner
         if (_position != _json.Length) throw ItemRecord.Damaged();
     }
 
+    /// <summary>Most texts end within one vector, and looking at that here costs less than the call that searches further.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int IndexOfQuoteOrEscape(ReadOnlySpan<byte> json)
+    {
+        const byte Quote = (byte)'"';
+        const byte Backslash = (byte)'\\';
+        if (json.Length >= Vector128<byte>.Count)
+        {
+            Vector128<byte> first = Vector128.Create(json);
+            Vector128<byte> found = Vector128.Equals(first, Vector128.Create(Quote)) | Vector128.Equals(first, Vector128.Create(Backslash));
+            if (found.ExtractMostSignificantBits() is not 0 and uint places) return BitOperations.TrailingZeroCount(places);
+        }
+        return json.IndexOfAny(Quote, Backslash);
+    }
+
     private static int LengthOfEscapedText(ReadOnlySpan<byte> rest)
     {
         int length = 0;
-        while (length < rest.Length && rest[length..].IndexOfAny((byte)'"', (byte)'\\') is >= 0 and int plain)
+        while (length < rest.Length && IndexOfQuoteOrEscape(rest[length..]) is >= 0 and int plain)
         {
             length += plain;
             if (rest[length] == '"') return length;
             length += 2; // The backslash and the byte after it, which may be a quote.
         }
         throw ItemRecord.Damaged();
+    }
+
+    private AttributeType OpenOtherValue()
+    {
+        if (TryTake("{\"M\":"u8)) return AttributeType.M;
+        if (TryTake("{\"BOOL\":"u8)) return AttributeType.BOOL;
+        if (TryTake("{\"L\":"u8)) return AttributeType.L;
+        if (TryTake("{\"SS\":"u8)) return AttributeType.SS;
+        if (TryTake("{\"NULL\":"u8)) return AttributeType.NULL;
+        if (TryTake("{\"B\":"u8)) return AttributeType.B;
+        if (TryTake("{\"NS\":"u8)) return AttributeType.NS;
+        return TryTake("{\"BS\":"u8) ? AttributeType.BS : throw ItemRecord.Damaged();
     }
 
     private void PassValue(bool checksTexts)

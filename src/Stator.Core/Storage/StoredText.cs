@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Buffers.Text;
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using System.Text;
 using System.Text.Unicode;
 using Stator.Model;
@@ -20,6 +21,7 @@ internal readonly ref struct StoredText(ReadOnlySpan<byte> written, bool hasEsca
     public ReadOnlySpan<byte> Written { get; } = written;
 
     /// <summary>Compares as an <see cref="Item"/> sorts its names: by UTF-16 units.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int CompareTo(string name)
     {
         ReadOnlySpan<byte> text = Written;

@@ -126,7 +126,8 @@ public sealed class RecordProperties
         await AssertDamagedAsync(database, "TransactGetItems", $$"""{"TransactItems":[{"Get":{{Get}} }]}""");
         await AssertDamagedAsync(database, "Scan", """{"TableName":"Things","ProjectionExpression":"a"}""");
         await AssertDamagedAsync(database, "Scan", """{"TableName":"Things","FilterExpression":"attribute_exists(a)"}""");
-        await AssertDamagedAsync(database, "Scan", """{"TableName":"Things","FilterExpression":"a = b"}""");
+        await AssertDamagedAsync(
+            database, "Scan", """{"TableName":"Things","FilterExpression":"a < :n","ExpressionAttributeValues":{":n":{"N":"0"}}}""");
     }
 
     [Theory]
@@ -163,7 +164,7 @@ public sealed class RecordProperties
         [
             new Comparison(DocumentPath.To("visits"), Comparator.Greater, Integer(0)),
             new Comparison(DocumentPath.To("active"), Comparator.Equal, new Constant(BoolValue.True)),
-            new Comparison(new SizeOf(city), Comparator.Equal, Integer(6)),
+            new HasType(city, Text("S")),
             new Between(line, Integer(2), Integer(3)),
             new BeginsWith(city, Text("Tai")),
             new Contains(city, Text("pei")),
