@@ -64,7 +64,7 @@ internal sealed class ClauseReader(string[] expressions, string[] legacy)
             if (legacyClauses is not null && HasAny(texts)) RequireNoConflict(legacyClauses, texts);
             if (!IgnoresIdleSubstitutions) RequireExpressionsFor(substitutions, texts);
             Clauses clauses = legacyClauses?.Compile() ?? Clauses.None;
-            return HasAny(texts) ? Compile(clauses with { AreLegacy = false }, texts, substitutions) : clauses;
+            return HasAny(texts) ? Compile(clauses, texts, substitutions) : clauses;
         }) ?? Clauses.None;
 
     /// <summary>Any legacy parameter conflicts with any expression, but <c>KeyConditions</c> only with its own successor.</summary>
@@ -91,7 +91,7 @@ internal sealed class ClauseReader(string[] expressions, string[] legacy)
     private Clauses Compile(Clauses clauses, string?[] texts, Substitutions substitutions)
     {
         substitutions.Validate();
-        clauses = clauses with { ValueBytes = substitutions.ValueBytes };
+        clauses = clauses with { AreLegacy = false, ValueBytes = substitutions.ValueBytes };
         for (int i = 0; i < texts.Length; i++)
         {
             if (texts[i] is not { } text) continue;

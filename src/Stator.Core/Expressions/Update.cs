@@ -17,10 +17,11 @@ internal sealed class Update
     public Update(IReadOnlyList<UpdateAction> actions, string source)
     {
         Actions = actions;
-        CreatesItem = actions.Count == 0 || !actions.All(action => action is RemoveAction or DeleteAction);
+        CreatesItem = actions.Count == 0;
         foreach (UpdateAction action in actions)
         {
             _tree.Add(action.Path, action, source);
+            CreatesItem |= action is not (RemoveAction or DeleteAction);
             if (action is SetAction set) SetBytes += Encoding.UTF8.GetByteCount(set.Path.Attribute) + set.Value.ConstantBytes;
         }
     }

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Runtime.InteropServices;
 
 namespace Stator.Model;
 
@@ -29,12 +30,13 @@ internal sealed record SetValue : AttributeValue
     /// <exception cref="ApiException">Two of the values are equal.</exception>
     public static SetValue Of(IReadOnlyList<ScalarValue> members, Validator validator = Validator.Older)
     {
-        ImmutableArray<ScalarValue> sorted = ImmutableArray.CreateRange(members).Sort();
+        ScalarValue[] sorted = [.. members];
+        Array.Sort(sorted, static (left, right) => left.CompareTo(right));
         for (int i = 1; i < sorted.Length; i++)
         {
             if (sorted[i].Equals(sorted[i - 1])) throw ValueErrors.DuplicatesInSet(members, validator);
         }
-        return new SetValue(sorted);
+        return new SetValue(ImmutableCollectionsMarshal.AsImmutableArray(sorted));
     }
 
     /// <summary>Makes a set of values of one type. Null unless there are any, and each is greater than the one before.</summary>

@@ -48,7 +48,7 @@ internal sealed class ExpressionReader
 
     public bool AtValue => _current.Kind == TokenKind.ValuePlaceholder;
 
-    public bool AtFunction => _current.Kind == TokenKind.Name && TextOf(Lexer.Next(_text, _current.End)) is "(";
+    public bool AtFunction => _current.Kind == TokenKind.Name && Lexer.IsNext(_text, _current.End, '(');
 
     /// <summary>Whether the next token is this symbol, or this keyword in any case.</summary>
     public bool At(string token) =>

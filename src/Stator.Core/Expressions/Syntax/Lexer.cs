@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Text;
 
 namespace Stator.Expressions.Syntax;
 
@@ -28,7 +29,7 @@ internal static class Lexer
     /// <summary>The first token at or after <paramref name="start"/>.</summary>
     public static Token Next(string text, int start)
     {
-        while (start < text.Length && text[start] is ' ' or '\t' or '\r' or '\n') start++;
+        start = AfterSpaces(text, start);
         ReadOnlySpan<char> rest = text.AsSpan(start);
         (TokenKind kind, int length) = rest switch
         {
@@ -44,11 +45,20 @@ internal static class Lexer
         return new Token(kind, start, start + length);
     }
 
+    /// <summary>Whether that token starts with this character.</summary>
+    public static bool IsNext(string text, int start, char first) => text.AsSpan(AfterSpaces(text, start)).StartsWith(first);
+
+    private static int AfterSpaces(string text, int start)
+    {
+        while (start < text.Length && text[start] is ' ' or '\t' or '\r' or '\n') start++;
+        return start;
+    }
+
     private static (TokenKind, int) Word(ReadOnlySpan<char> word)
     {
         foreach (string keyword in Keywords)
         {
-            if (word.Equals(keyword, StringComparison.OrdinalIgnoreCase)) return (TokenKind.Keyword, word.Length);
+            if (word.Length == keyword.Length && Ascii.EqualsIgnoreCase(word, keyword)) return (TokenKind.Keyword, word.Length);
         }
         return (TokenKind.Name, word.Length);
     }

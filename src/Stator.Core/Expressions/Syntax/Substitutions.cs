@@ -12,29 +12,35 @@ internal sealed class Substitutions
 
     private readonly OrderedDictionary<string, string?>? _names;
     private readonly OrderedDictionary<string, AttributeValue?>? _values;
-    private readonly HashSet<string>? _used;
+
+    /// <summary>Whether each has been used, by its index in the map.</summary>
+    private readonly bool[] _usedNames;
+    private readonly bool[] _usedValues;
 
     public Substitutions(Member body, bool takesValues)
     {
         _names = body[NamesParameter].Map(static (_, name) => name.Text());
         _values = takesValues ? body[ValuesParameter].Map(ReadValue) : null;
-        _used = HasNames || HasValues ? [] : null;
+        _usedNames = _names is null ? [] : new bool[_names.Count];
+        _usedValues = _values is null ? [] : new bool[_values.Count];
     }
 
     public bool HasNames => _names is not null;
 
     public bool HasValues => _values is not null;
 
-    /// <summary>The billed size of the values.</summary>
-    public int ValueBytes => _values?.Values.Sum(value => value!.Size) ?? 0;
+    /// <summary>The billed size of the values, once they are validated.</summary>
+    public int ValueBytes { get; private set; }
 
     public void Validate()
     {
+        for (int i = 0; i < _values?.Count; i++) ValueBytes += _values.GetAt(i).Value!.Size;
         int size = ValidateKeys(NamesParameter, '#', _names);
         int valuesSize = ValidateKeys(ValuesParameter, ':', _values) + ValueBytes;
         if (valuesSize > Limits.MaxSubstitutionBytes) throw ExpressionErrors.ValuesTooLarge();
-        foreach ((string key, string? name) in _names ?? [])
+        for (int i = 0; i < _names?.Count; i++)
         {
+            (string key, string? name) = _names.GetAt(i);
             if (string.IsNullOrEmpty(name)) throw ExpressionErrors.EmptyNameSubstituted(key);
             int nameBytes = Encoding.UTF8.GetByteCount(name);
             if (nameBytes > Limits.MaxAttributeNameBytes) throw ExpressionErrors.BadSubstitution(NamesParameter, key, ValueErrors.AttributeNameTooLong());
@@ -43,17 +49,14 @@ internal sealed class Substitutions
         if (size + valuesSize > Limits.MaxSubstitutionBytes) throw ExpressionErrors.SubstitutionsTooLarge();
     }
 
-    public string? UseName(string placeholder) => Use(_names, placeholder);
+    public string? UseName(string placeholder) => Use(_names, _usedNames, placeholder);
 
-    public AttributeValue? UseValue(string placeholder) => Use(_values, placeholder);
+    public AttributeValue? UseValue(string placeholder) => Use(_values, _usedValues, placeholder);
 
     public void RequireAllUsed()
     {
-        if ((_used?.Count ?? 0) == (_names?.Count ?? 0) + (_values?.Count ?? 0)) return;
-        string[] names = [.. _names?.Keys.Except(_used!) ?? []];
-        throw names.Length > 0
-            ? ExpressionErrors.UnusedSubstitutions(NamesParameter, names)
-            : ExpressionErrors.UnusedSubstitutions(ValuesParameter, _values!.Keys.Except(_used!));
+        RequireUsed(NamesParameter, _names, _usedNames);
+        RequireUsed(ValuesParameter, _values, _usedValues);
     }
 
     /// <summary>Only the older validator says which placeholder has the bad value.</summary>
@@ -70,7 +73,7 @@ internal sealed class Substitutions
         if (map is null) return 0;
         if (map.Count == 0) throw ExpressionErrors.NoSubstitutions(parameter);
         int size = 0;
-        foreach (string key in map.Keys)
+        foreach ((string key, _) in map)
         {
             if (key.Length > Limits.MaxPlaceholderBytes) throw ExpressionErrors.PlaceholderTooLong(parameter, key.Length);
             if (key.Length < 2 || key[0] != sigil || key.AsSpan(1).ContainsAnyExcept(Lexer.WordCharacters))
@@ -82,11 +85,22 @@ internal sealed class Substitutions
         return size;
     }
 
-    private T? Use<T>(OrderedDictionary<string, T?>? map, string placeholder)
+    private static T? Use<T>(OrderedDictionary<string, T?>? map, bool[] used, string placeholder)
         where T : class
     {
-        if (map is null || !map.TryGetValue(placeholder, out T? substitute)) return null;
-        _used!.Add(placeholder);
+        if (map is null || !map.TryGetValue(placeholder, out T? substitute, out int index)) return null;
+        used[index] = true;
         return substitute;
+    }
+
+    private static void RequireUsed<T>(string parameter, OrderedDictionary<string, T>? map, bool[] used)
+    {
+        if (!used.AsSpan().Contains(false)) return;
+        List<string> unused = [];
+        for (int i = 0; i < used.Length; i++)
+        {
+            if (!used[i]) unused.Add(map!.GetAt(i).Key);
+        }
+        throw ExpressionErrors.UnusedSubstitutions(parameter, unused);
     }
 }

@@ -111,10 +111,11 @@ internal sealed class UpdateParser
     }
 
     /// <summary>Like a sum, <c>list_append</c> can only be outermost.</summary>
-    private void RefuseListAppend(params Operand[] operands)
+    private void RefuseListAppend(params ReadOnlySpan<Operand> operands)
     {
-        if (Array.Exists(operands, operand => operand is ListAppend))
+        foreach (Operand operand in operands)
         {
+            if (operand is not ListAppend) continue;
             _reader.Note(FaultKind.Function, ExpressionErrors.FunctionMisused(Source, Functions.ListAppend));
         }
     }

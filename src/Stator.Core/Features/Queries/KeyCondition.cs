@@ -35,9 +35,9 @@ internal sealed class KeyCondition
         {
             throw QueryErrors.PartitionEqualitiesRequired(lacking);
         }
-        if (key.Partition.FirstOrDefault(attribute => !_terms.ContainsKey(attribute.Name)) is { } missed)
+        foreach ((string name, _) in key.Partition)
         {
-            throw QueryErrors.KeyElementMissed(missed.Name);
+            if (!_terms.ContainsKey(name)) throw QueryErrors.KeyElementMissed(name);
         }
         if (key.Sort.Length > 1) RequireEqualitiesBeforeLastTest(key);
 
@@ -48,7 +48,7 @@ internal sealed class KeyCondition
         {
             if (position == key.Attributes.Length || ranged is not null) throw QueryErrors.KeyConditionNotSupported();
             KeyAttribute attribute = layout.Attributes[position];
-            Term term = _terms.GetValueOrDefault(attribute.Name) ?? throw QueryErrors.KeyElementMissed(attribute.Name);
+            if (!_terms.TryGetValue(attribute.Name, out Term? term)) throw QueryErrors.KeyElementMissed(attribute.Name);
             foreach (AttributeValue value in term.Values) Validate(layout, attribute, value);
             if (term.IsEquality) equal = equal.With(attribute.Name, term.Values[0]);
             else ranged = position >= key.Partition.Length ? term : throw QueryErrors.KeyConditionNotSupported();
@@ -106,14 +106,20 @@ internal sealed class KeyCondition
         _ => null,
     };
 
-    private static (DocumentPath, Term) TermOf(Condition test, params Operand[] operands)
+    private static (DocumentPath, Term) TermOf(Condition test, params ReadOnlySpan<Operand> operands)
     {
-        if (Array.Exists(operands, operand => operand is not (DocumentPath or Constant))) throw QueryErrors.NestedOperation();
-        int paths = operands.Count(operand => operand is DocumentPath);
+        int paths = 0;
+        foreach (Operand operand in operands)
+        {
+            if (operand is DocumentPath) paths++;
+            else if (operand is not Constant) throw QueryErrors.NestedOperation();
+        }
         if (paths != 1) throw paths == 0 ? QueryErrors.NoAttributeInCondition() : QueryErrors.SeveralAttributesInCondition();
         DocumentPath path = operands[0] as DocumentPath
             ?? throw QueryErrors.KeyNotFirstOperand(test is Between ? "BETWEEN" : Functions.BeginsWith);
-        return (path, new Term(test, Array.ConvertAll(operands[1..], operand => ((Constant)operand).Value)));
+        AttributeValue[] values = new AttributeValue[operands.Length - 1];
+        for (int i = 0; i < values.Length; i++) values[i] = ((Constant)operands[i + 1]).Value;
+        return (path, new Term(test, values));
     }
 
     private sealed record Term(Condition Test, AttributeValue[] Values)
