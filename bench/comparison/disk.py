@@ -6,6 +6,7 @@ the server's files, and no others. The kernel's count of the bytes that it fetch
 
 import os
 import threading
+from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, suppress
@@ -25,6 +26,8 @@ GET = replace(BY_NAME["get"], table=TABLE)
 EVICTION_INTERVAL_SECONDS = 0.05
 # A get that reaches the device fetches at least a page of 4 KB, and most gets must.
 LEAST_DEVICE_BYTES_PER_GET = 2048
+# As /proc/PID/io names them.
+READ_CALLS, BYTES_READ, DEVICE_BYTES = "syscr", "rchar", "read_bytes"
 
 
 @dataclass
@@ -34,22 +37,20 @@ class Reads:
     label: str
     keep_files: Callable[[Path], AbstractContextManager[None]]
     series: Series = field(default_factory=Series)
-    read_calls: int = 0
-    device_bytes: int = 0
+    counts: Counter[str] = field(default_factory=Counter)
 
     def add_round(self, server: Server, seconds: int) -> None:
         with self.keep_files(server.folder):
-            calls_before, bytes_before = server.counter("io", "syscr"), server.counter("io", "read_bytes")
+            before = {name: server.counter("io", name) for name in (READ_CALLS, BYTES_READ, DEVICE_BYTES)}
             self.series.results.append(GET.run(server, seconds))
-            self.read_calls += server.counter("io", "syscr") - calls_before
-            self.device_bytes += server.counter("io", "read_bytes") - bytes_before
+            self.counts.update({name: server.counter("io", name) - count for name, count in before.items()})
 
-    def per_get(self, count: int) -> float:
-        return count / max(1, sum(result.answered for result in self.series.results))
+    def per_get(self, name: str) -> float:
+        return self.counts[name] / max(1, sum(result.answered for result in self.series.results))
 
     def row(self) -> list[str]:
-        calls, kilobytes = self.per_get(self.read_calls), self.per_get(self.device_bytes) / 1024
-        return [self.label, self.series.cell(), f"{calls:.2f}", f"{kilobytes:.1f}"]
+        kilobytes = [f"{self.per_get(name) / 1024:.1f}" for name in (BYTES_READ, DEVICE_BYTES)]
+        return [self.label, self.series.cell(), f"{self.per_get(READ_CALLS):.2f}", *kilobytes]
 
 
 def measure(settings: Settings) -> None:
@@ -62,9 +63,9 @@ def measure(settings: Settings) -> None:
                 reads.add_round(server, settings.seconds)
         megabytes = sum(os.fstat(file).st_size for file in _open_files(server.folder)) / 2**20
     title = f"Gets from {TABLE.items:,} items in {megabytes:,.0f} MB of files, with --memory {MEMORY_MB}"
-    header = ["Files", "Gets per second / p99 in ms", "Read calls per get", "KB from the device per get"]
+    header = ["Files", "Gets per second / p99 in ms", "Reads per get", "KB read per get", "KB from the device"]
     report.table(title, header, [cached.row(), evicted.row()])
-    if evicted.per_get(evicted.device_bytes) < LEAST_DEVICE_BYTES_PER_GET:
+    if evicted.per_get(DEVICE_BYTES) < LEAST_DEVICE_BYTES_PER_GET:
         raise SystemExit("Most gets did not reach a device. Is the folder artifacts on a file system in memory?")
 
 

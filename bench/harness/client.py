@@ -1,8 +1,9 @@
 """A plain DynamoDB client for loopback, on one connection."""
 
+import base64
 import http.client
 import json
-import secrets
+import random
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -99,11 +100,15 @@ def _schema(*keys: str) -> list[Json]:
     return [{"AttributeName": key, "KeyType": kind} for key, kind in zip(keys, ("HASH", "RANGE"))]
 
 
+def _base64_noise(length: int) -> str:
+    """Each character has six random bits, so no compression can save more than a quarter."""
+    return base64.urlsafe_b64encode(random.randbytes(length * 3 // 4)).decode()
+
+
 def _item(partition: int, sort_key: int, large: bool) -> Json:
-    # A large note has six random bits in each byte, so no compression can save more than a quarter of it.
-    note = secrets.token_urlsafe(LARGE_NOTE_BYTES * 3 // 4) if large else secrets.token_hex(NOTE_BYTES // 2)
+    note = _base64_noise(LARGE_NOTE_BYTES) if large else random.randbytes(NOTE_BYTES // 2).hex()
     return key_of(partition, sort_key) | {
-        "visits": {"N": str(1 + secrets.randbelow(1000))},
+        "visits": {"N": str(random.randint(1, 1000))},
         "active": {"BOOL": True},
         "tags": {"SS": ["red", "green"]},
         "address": {"M": {"city": {"S": "Taipei"}, "zip": {"N": "100"}}},
