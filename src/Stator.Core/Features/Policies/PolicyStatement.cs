@@ -1,5 +1,4 @@
 using Stator.Features.Policies.Syntax;
-using Stator.Model;
 
 namespace Stator.Features.Policies;
 
