@@ -16,6 +16,10 @@ internal sealed class DataFolder : IDisposable
     public const string FormatFileName = "stator-format";
     public const string RocksDbFolderName = "stator-rocksdb";
     public const string WatermarkFileName = "stator-watermark";
+    public const string ReserveFileName = "stator-reserve";
+
+    /// <summary>Has a data folder for each access key, if they are isolated.</summary>
+    public const string KeysFolderName = "stator-keys";
 
     private const int MaxFormatFileBytes = 32;
 
@@ -28,9 +32,13 @@ internal sealed class DataFolder : IDisposable
 
     public string Location { get; }
 
+    /// <summary>All that a database keeps in its folder, which may have the user's files too.</summary>
+    public static IReadOnlyList<string> OwnNames { get; } =
+        [FormatFileName, RocksDbFolderName, WatermarkFileName, ReserveFileName, KeysFolderName];
+
     public string RocksDbPath => Path.Combine(Location, RocksDbFolderName);
 
-    public string ReservePath => Path.Combine(Location, "stator-reserve");
+    public string ReservePath => Path.Combine(Location, ReserveFileName);
 
     public bool IsNew => _formatFile.Length == 0;
 

@@ -43,7 +43,7 @@ internal sealed class KeyStoresInMemory(MemoryStore seeded) : IKeyStores
 /// <summary>An ordinary data folder for each key, within the server's own, which the other commands can be given.</summary>
 internal sealed class KeyStoresOnDisk(string dataFolder, int megabytesEach) : IKeyStores
 {
-    private readonly string _root = Path.Combine(dataFolder, "stator-keys");
+    private readonly string _root = Path.Combine(dataFolder, DataFolder.KeysFolderName);
 
     public IStore Open(string accessKey)
     {

@@ -49,7 +49,7 @@ internal sealed class DumpCommand : Command
     {
         if (DataFolderBounds.Include(dataFolder, path) || DataFolderBounds.Include(dataFolder, path + WholeFile.PartialSuffix))
         {
-            throw new UsageException($"{path} leads into the data folder {dataFolder}. Name a file outside it.");
+            throw new UsageException($"{path} leads to the database's own files in {dataFolder}. Name another file.");
         }
     }
 

@@ -62,7 +62,7 @@ internal sealed partial class DumpSettings(Command command)
         if (!Directory.Exists(path)) throw new UsageException($"--dump-to {path} is not a folder. Create it first.");
         if (dataFolder is not null && DataFolderBounds.Include(dataFolder, path))
         {
-            throw new UsageException($"--dump-to {path} leads into the data folder {dataFolder}. Give a folder outside it.");
+            throw new UsageException($"--dump-to {path} leads to the database's own files in {dataFolder}. Give another folder.");
         }
 
         return new FolderDestination(Path.GetFullPath(path));

@@ -2,7 +2,7 @@ using Stator.RocksDb;
 
 namespace Stator.Server.Dumps;
 
-/// <summary>Tells whether a path leads into a data folder, where a dump could replace one of the database's files.</summary>
+/// <summary>Tells whether a path leads to a database's own files, which a dump must not replace.</summary>
 internal static class DataFolderBounds
 {
     /// <summary>Linux's limit. The system refuses a path with more, so nothing can be written there.</summary>
@@ -13,17 +13,18 @@ internal static class DataFolderBounds
     private static readonly StringComparison NameComparison =
         OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
 
-    /// <summary>Whether the path is the folder or is below it, by any symbolic links. Neither needs to exist.</summary>
+    /// <summary>Whether the path is one of those or is below one, by any symbolic links. Neither needs to exist.</summary>
     public static bool Include(string dataFolder, string path)
     {
+        string[] owned = [.. DataFolder.OwnNames.SelectMany(name => PlacesOf(Path.Join(dataFolder, name)))];
+        return PlacesOf(path).Any(place => owned.Any(own => AsPrefix(place).StartsWith(AsPrefix(own), NameComparison)));
+    }
+
+    /// <summary>Opening a link reaches its target, while renaming a file to its name replaces the link itself.</summary>
+    private static string[] PlacesOf(string path)
+    {
         path = Path.GetFullPath(path);
-
-        // Opening a link reaches its target, while renaming a file to its name replaces the link itself.
-        string[] places = [RealPathOf(path), Path.Join(RealPathOf(Path.GetDirectoryName(path) ?? path), Path.GetFileName(path))];
-
-        // RocksDB's files may be on another disk, behind a link.
-        string[] folders = [RealPathOf(dataFolder), RealPathOf(Path.Join(dataFolder, DataFolder.RocksDbFolderName))];
-        return places.Any(place => folders.Any(folder => AsPrefix(place).StartsWith(AsPrefix(folder), NameComparison)));
+        return [RealPathOf(path), Path.Join(RealPathOf(Path.GetDirectoryName(path) ?? path), Path.GetFileName(path))];
     }
 
     private static string AsPrefix(string path) => Path.EndsInDirectorySeparator(path) ? path : path + Path.DirectorySeparatorChar;

@@ -15,24 +15,24 @@ public sealed class DumpTargetTests : IDisposable
 
     [Theory]
     [InlineData("data/stator-format", true)]
-    [InlineData("data", true)]
-    [InlineData("other/../data/new/file", true)]
+    [InlineData("data/backup.dump", false)]
+    [InlineData("other/../data/stator-keys/new/file", true)]
     [InlineData("to-data/stator-format", true)]
     [InlineData("to-file", true)]
     [InlineData("other/up/stator-format", true)]
     [InlineData("through-link-and-up/stator-format", true)]
-    [InlineData("data/to-outside", true)]
+    [InlineData("data/stator-reserve", true)]
     [InlineData("second-disk/CURRENT", true)]
     [InlineData("data.dump", false)]
     [InlineData("data/../all.dump", false)]
     [InlineData("circle/all.dump", false)]
-    public void A_path_into_the_data_folder_is_known_through_any_links(string path, bool isInside)
+    public void A_path_to_the_databases_files_is_known_through_any_links(string path, bool isInside)
     {
         foreach (string name in new[] { "data/inner", "other", "second-disk" }) Directory.CreateDirectory(_folder[name]);
         (string Name, string Target)[] links =
         [
             ("to-data", _folder["data"]), ("to-file", "to-data/stator-format"), ("other/up", "../data"), ("other/in", "../data/inner"),
-            ("through-link-and-up", "other/in/.."), ("data/to-outside", "../all.dump"), ("data/stator-rocksdb", "../second-disk"),
+            ("through-link-and-up", "other/in/.."), ("data/stator-reserve", "../reserve"), ("data/stator-rocksdb", "../second-disk"),
             ("circle", "circle"),
         ];
         foreach (var (name, target) in links) File.CreateSymbolicLink(_folder[name], target);
@@ -53,18 +53,18 @@ public sealed class DumpTargetTests : IDisposable
         var (exitCode, output) = await ServerProcess.RunAsync("dump", _folder[name], "--data", _folder["data"]);
 
         Assert.Equal((1, before), (exitCode, File.ReadAllText(_folder["data/stator-format"])));
-        Assert.Contains("leads into the data folder", output, StringComparison.Ordinal);
+        Assert.Contains("leads to the database's own files", output, StringComparison.Ordinal);
     }
 
     [Fact]
-    public void Scheduled_dumps_are_kept_out_of_the_data_folder()
+    public void Scheduled_dumps_are_kept_out_of_the_databases_files()
     {
-        Directory.CreateDirectory(_folder["data/dumps"]);
-        Directory.CreateSymbolicLink(_folder["dumps"], "data/dumps");
+        Directory.CreateDirectory(_folder["data/stator-rocksdb/dumps"]);
+        Directory.CreateSymbolicLink(_folder["dumps"], "data/stator-rocksdb/dumps");
         var command = new ServeCommand(false);
         var parsed = new RootCommand { command }.Parse(["serve", "--data", _folder["data"], "--dump-to", _folder["dumps"]]);
 
-        Assert.Contains("leads into the data folder", Assert.Throws<UsageException>(() => command.ReadSettings(parsed)).Message);
+        Assert.Contains("leads to the database's own files", Assert.Throws<UsageException>(() => command.ReadSettings(parsed)).Message);
     }
 
     [Fact]
