@@ -7,14 +7,14 @@ namespace Stator.Storage.Trees;
 /// branch has two children at least. No node changes once it is built, so readers need no lock.
 /// </para>
 /// <para>
-/// The layout is chosen for the garbage collector, which costs a write more than the search and the copying do. A node
+/// The layout is chosen for the garbage collector, since what a write leaves for it sets the length of its pauses. A node
 /// refers only to objects older than itself, so a collection of the young ones need not look at the old. What it must
 /// move is the copied path, so nodes are small. Keys and small values are packed, so objects are few.
 /// </para>
 /// <para>
 /// Rejected: a binary tree, such as <c>ImmutableSortedSet</c>, has three objects and over 100 bytes of overhead for each
-/// entry. An array for each entry still has twice the overhead of packing. Packing values of 400 bytes as well saves
-/// 4% of their memory, and makes a write a quarter slower.
+/// entry, where this has about 25. An array for each entry would add 30. Packing values of 400 bytes as well saves 4% of
+/// their memory, and makes a write a quarter slower.
 /// </para>
 /// </remarks>
 internal sealed class BPlusTree

@@ -7,7 +7,7 @@ namespace Stator.Storage.Trees;
 /// </remarks>
 internal abstract class Node
 {
-    /// <summary>Wider nodes make a tree no quicker to read, and give each write more to copy.</summary>
+    /// <summary>Twice as many would save 10 bytes an entry, but give a write of a small value twice as much to copy.</summary>
     public const int MaxCount = 16;
 
     /// <summary>Well under half, so that adding and removing one key does not split and join a node each time.</summary>
