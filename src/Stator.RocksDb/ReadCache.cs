@@ -48,9 +48,18 @@ internal sealed class ReadCache
         Shard shard = ShardOf(hash);
         lock (shard.Lock)
         {
-            ticket = new Ticket(hash, shard.Generation);
-            return shard.Count(shard.Ring.TryGet(hash, key, out ReadOnlySpan<byte> value)) ? value.ToArray() : null;
+            bool isHit = shard.Count(shard.Ring.TryGet(hash, key, out ReadOnlySpan<byte> value));
+            ticket = new Ticket(hash, shard.Generation) { Position = isHit ? shard.Ring.PositionOf(hash) : 0 };
+            return isHit ? value.ToArray() : null;
         }
+    }
+
+    /// <summary>Whether a value was found, and has been its key's value ever since.</summary>
+    public bool IsStillCurrent(Ticket ticket)
+    {
+        if (ticket.Position == 0) return false;
+        Shard shard = ShardOf(ticket.Hash);
+        lock (shard.Lock) return shard.Ring.PositionOf(ticket.Hash) == ticket.Position;
     }
 
     /// <summary>Copies out a partition's run, if it has one that a scan of the range would start with.</summary>
@@ -153,8 +162,12 @@ internal sealed class ReadCache
         return shard.Ring;
     }
 
-    /// <summary>What a reader that missed needs, to add what it then reads from RocksDB.</summary>
-    internal readonly record struct Ticket(ulong Hash, long Generation);
+    /// <summary>What a reader needs to add what it then reads from RocksDB, or to ask again about what it found.</summary>
+    internal readonly record struct Ticket(ulong Hash, long Generation)
+    {
+        /// <summary>Of the value that was found, or 0.</summary>
+        public long Position { get; init; }
+    }
 
     private sealed class Shard(RingCache ring)
     {

@@ -40,6 +40,17 @@ internal sealed class RingCache(int capacityBytes)
         return false;
     }
 
+    /// <summary>Tells apart the entries that a hash has had over time. 0 if it has none.</summary>
+    public long PositionOf(ulong hash)
+    {
+        foreach (Slot slot in SlotsOf(hash))
+        {
+            if (Holds(slot, hash)) return slot.Position;
+        }
+
+        return 0;
+    }
+
     /// <summary>Replaces any entry with the same hash. One that is too large only removes that.</summary>
     public void Put(ulong hash, ReadOnlySpan<byte> name, ReadOnlySpan<byte> content)
     {

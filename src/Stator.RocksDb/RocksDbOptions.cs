@@ -39,5 +39,9 @@ internal static class RocksDbOptions
             $"block_cache={Math.Max(memoryMegabytes / 16 * 5, 1)}M",
             "filter_policy=bloomfilter:10:false",
             "cache_index_and_filter_blocks=true",
+            // Whole, a file's index and filter take hundreds of kilobytes, which a get must read again once they are
+            // evicted.
+            "index_type=kTwoLevelIndexSearch",
+            "partition_filters=true",
             "pin_l0_filter_and_index_blocks_in_cache=true") + "}");
 }

@@ -69,15 +69,25 @@ internal sealed class RocksDbStore : IStore
     public ValueTask<byte[]?> GetAsync(byte[] key) =>
         _database.Cache.FindValue(key, out ReadCache.Ticket ticket) is { } cached ? new(cached) : GetUncachedAsync(key, ticket);
 
-    /// <remarks>The cache cannot show several keys at one instant.</remarks>
+    /// <remarks>
+    /// A value that is cached both before and after some instant was its key's value then. The instant is the
+    /// snapshot's, if one is needed.
+    /// </remarks>
     public async ValueTask<byte[]?[]> GetManyAsync(IReadOnlyList<byte[]> keys)
     {
         if (keys.Count == 1) return [await GetAsync(keys[0])];
-        using ReadView view = await _database.OpenViewAsync(snapshot: true);
+        ReadCache cache = _database.Cache;
         byte[]?[] values = new byte[keys.Count][];
+        var tickets = new ReadCache.Ticket[keys.Count];
+        for (int i = 0; i < values.Length; i++) values[i] = cache.FindValue(keys[i], out tickets[i]);
+        if (Array.TrueForAll(tickets, cache.IsStillCurrent)) return values;
+
+        using ReadView view = await _database.OpenViewAsync(snapshot: true);
         for (int i = 0; i < values.Length; i++)
         {
+            if (cache.IsStillCurrent(tickets[i])) continue;
             while (!view.TryGet(keys[i], out values[i])) await AllowDiskAsync(view);
+            if (values[i] is { } value) cache.AddValue(tickets[i], keys[i], value);
         }
 
         return values;

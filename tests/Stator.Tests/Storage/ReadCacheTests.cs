@@ -46,16 +46,22 @@ public sealed class ReadCacheTests : IDisposable
     }
 
     [Fact]
-    public async Task No_kind_of_read_goes_back_behind_another_or_behind_an_acknowledged_write()
+    public async Task No_read_sees_part_of_a_commit_or_goes_back_behind_another_read_or_an_acknowledged_write()
     {
         await using var store = RocksDbStore.Open(_folder.Path);
         byte[] key = Key(0, 1);
         var partition = new KeyRange(Key(0, 0), Key(0, 2));
+        byte[][] twins = [.. Enumerable.Range(0, 40).Select(place => Key(1, place))];
         long newestKnown = 0;
         Func<Task<byte[]?>>[] reads =
         [
             async () => await store.GetAsync(key),
-            async () => (await store.GetManyAsync([key, Key(0, 2)]))[0],
+            async () =>
+            {
+                var values = await store.GetManyAsync([key, .. twins]);
+                Assert.All(values, value => Assert.Equal(values[0], value));
+                return values[0];
+            },
             async () => (await store.ReadBatchAsync(partition)).FirstOrDefault().Value,
         ];
         var writer = Task.Run(async () =>
@@ -63,7 +69,7 @@ public sealed class ReadCacheTests : IDisposable
             for (long version = 1; version <= 400; version++)
             {
                 var commit = new Commit();
-                commit.Put(key, BitConverter.GetBytes(version));
+                foreach (byte[] written in twins.Append(key)) commit.Put(written, BitConverter.GetBytes(version));
                 await store.CommitAsync(commit);
                 Volatile.Write(ref newestKnown, version);
             }
