@@ -78,7 +78,7 @@ internal sealed class RangeScan(ReadView view, KeyRange range, ScanDirection dir
 
             int visitedBefore = _visited;
             ReadStop stop = VisitPart(part, inline);
-            if (stop != ReadStop.End) return stop;
+            if (stop != ReadStop.End || _isOver) return stop;
             if (_visited > visitedBefore) jumps = 0;
             ahead = Beyond(part);
         }

@@ -108,6 +108,31 @@ public sealed class TombstoneTests : IAsyncDisposable
         }
     }
 
+    [Fact]
+    public async Task A_visitor_that_has_had_enough_is_not_called_again_however_many_empty_ranges_came_first()
+    {
+        const int Last = 5000;
+        await WriteAsync([Last], Enumerable.Range(0, Last));
+
+        // This value takes the scan off its caller's thread.
+        var large = new Commit();
+        large.Put(Key(150), new byte[40_000]);
+        await _store.CommitAsync(large);
+        await ReadAsync(KeyRange.Of(_space), isForward: true, limit: 10);
+        for (int jumps = 1; jumps < 12; jumps++)
+        {
+            // Each of these keys cuts the empty range in two.
+            int[] cuts = [.. Enumerable.Range(1, jumps).Select(cut => 200 * cut)];
+            await WriteAsync(cuts, []);
+            await WriteAsync([], cuts);
+            int calls = 0;
+
+            await _store.ScanAsync(KeyRange.Of(_space), ScanDirection.Forward, limit: 10, (_, _) => ++calls < 2);
+
+            Assert.Equal(2, calls);
+        }
+    }
+
     [Theory]
     [MemberData(nameof(Directions))]
     public async Task A_put_among_tombstones_is_seen_though_other_scans_were_crossing_them(bool isForward)
