@@ -43,11 +43,12 @@ internal readonly ref struct CachedRun
         ? !IsBefore(range.Start, _start) && IsBefore(range.Start, _end)
         : !IsBefore(_end, range.End) && IsBefore(_start, range.End));
 
+    public bool Covers(KeyRange range) => !IsBefore(range.Start, _start) && !IsBefore(_end, range.End);
+
     /// <summary>Does the first part of a scan that it <see cref="Starts"/>. Returns the rest, or null if the scan is over.</summary>
     /// <param name="limit">Is reduced by the entries visited.</param>
     public KeyRange? Visit(KeyRange range, ref int limit, ScanVisitor visitor)
     {
-        bool hasAll = !IsBefore(range.Start, _start) && !IsBefore(_end, range.End);
         bool isSameRange = _start.SequenceEqual(range.Start) && _end.SequenceEqual(range.End);
         for (ReadOnlySpan<byte> rest = _entries; !rest.IsEmpty;)
         {
@@ -57,7 +58,7 @@ internal readonly ref struct CachedRun
             if (!visitor(key, value) || --limit == 0) return null;
         }
 
-        if (hasAll) return null;
+        if (Covers(range)) return null;
         return IsForward ? range with { Start = _end.ToArray() } : range with { End = _start.ToArray() };
     }
 

@@ -1,4 +1,3 @@
-using Stator.Model;
 using Stator.Storage;
 
 namespace Stator.RocksDb;
@@ -7,18 +6,20 @@ namespace Stator.RocksDb;
 /// <remarks>
 /// A queue is read from its head, past all that was ever deleted there, and compaction comes too late to keep that from
 /// being quadratic. Invariant: no key in these ranges has a value. The writer cuts a key out before it writes it, and a
-/// scan adds only what its snapshot showed to be empty and no write has touched since (see <see cref="Watch"/>). The
-/// ranges are sorted and do not overlap. Forgetting one costs only time. <see cref="_lock"/> guards everything.
+/// scan adds only what its snapshot showed to be empty and no write has touched since (see <see cref="Watch"/>).
+/// Forgetting a range costs only time. A range may have had values in an earlier snapshot, so each snapshot keeps the
+/// list that was current when it was taken, and a list that has been handed out is copied before it is changed.
+/// <see cref="_lock"/> guards everything.
 /// </remarks>
 internal sealed class EmptyRanges
 {
-    private const int MaxRanges = 4096;
+    private static readonly RangeList None = new();
 
     private readonly Lock _lock = new();
-    private readonly List<Entry> _entries = [];
     private readonly List<Watch> _watches = [];
     private Dictionary<byte[], byte[]?>? _beingWritten;
-    private long _uses;
+    private volatile RangeList _ranges = None;
+    private bool _isHandedOut = true;
 
     /// <summary>The writes must not change until <see cref="EndWrite"/>.</summary>
     public void BeginWrite(Dictionary<byte[], byte[]?> writes)
@@ -26,11 +27,11 @@ internal sealed class EmptyRanges
         lock (_lock)
         {
             _beingWritten = writes;
-            if (_entries.Count == 0 && _watches.Count == 0) return;
+            if (_ranges.IsEmpty && _watches.Count == 0) return;
             foreach ((byte[] key, byte[]? value) in writes)
             {
                 if (value is null) continue;
-                CutOut(key);
+                if (_ranges.Contains(key)) RangesToChange().CutOut(key);
                 foreach (Watch watch in _watches) watch.StopAt(key);
             }
         }
@@ -41,30 +42,20 @@ internal sealed class EmptyRanges
         lock (_lock) _beingWritten = null;
     }
 
-    /// <summary>
-    /// The first part of a range, in a scan's direction, that may have values. It is empty if there is none.
-    /// </summary>
-    public KeyRange FirstUnknownPart(KeyRange range, ScanDirection direction)
+    /// <summary>Has a snapshot taken, and gives the ranges that are empty in it.</summary>
+    public RangeList During<TReader>(TReader reader, Action<TReader> takeSnapshot)
     {
+        if (_ranges == None)
+        {
+            takeSnapshot(reader);
+            return None;
+        }
+
         lock (_lock)
         {
-            bool isForward = direction == ScanDirection.Forward;
-            int index = isForward ? FirstEndingAfter(range.Start) : LastStartingBefore(range.End);
-            for (; index >= 0 && index < _entries.Count && !range.IsEmpty; index += isForward ? 1 : -1)
-            {
-                KeyRange empty = _entries[index].Range;
-                bool coversHead = isForward ? !IsBefore(range.Start, empty.Start) : !IsBefore(empty.End, range.End);
-                if (!coversHead)
-                {
-                    if (isForward) return range with { End = Min(range.End, empty.Start) };
-                    return range with { Start = Max(range.Start, empty.End) };
-                }
-
-                _entries[index].LastUse = ++_uses;
-                range = isForward ? range with { Start = empty.End } : range with { End = empty.Start };
-            }
-
-            return range;
+            takeSnapshot(reader);
+            _isHandedOut = true;
+            return _ranges;
         }
     }
 
@@ -85,74 +76,10 @@ internal sealed class EmptyRanges
         return watch;
     }
 
-    private static bool IsBefore(byte[] left, byte[] right) => left.AsSpan().SequenceCompareTo(right) < 0;
-
-    private static byte[] Min(byte[] left, byte[] right) => IsBefore(left, right) ? left : right;
-
-    private static byte[] Max(byte[] left, byte[] right) => IsBefore(left, right) ? right : left;
-
-    private int FirstEndingAfter(byte[] key)
+    private RangeList RangesToChange()
     {
-        (int low, int high) = (0, _entries.Count);
-        while (low < high)
-        {
-            int middle = (low + high) / 2;
-            if (IsBefore(key, _entries[middle].Range.End)) high = middle;
-            else low = middle + 1;
-        }
-
-        return low;
-    }
-
-    private int LastStartingBefore(byte[] key)
-    {
-        int index = FirstEndingAfter(key);
-        return index < _entries.Count && IsBefore(_entries[index].Range.Start, key) ? index : index - 1;
-    }
-
-    private void Add(KeyRange range)
-    {
-        if (range.IsEmpty) return;
-        int first = FirstEndingAfter(range.Start);
-        int last = LastStartingBefore(range.End);
-        if (first <= last)
-        {
-            byte[] start = Min(range.Start, _entries[first].Range.Start);
-            byte[] end = Max(range.End, _entries[last].Range.End);
-            range = new KeyRange(start, end);
-        }
-
-        _entries.RemoveRange(first, last - first + 1);
-        Insert(first, range, ++_uses);
-        Trim();
-    }
-
-    private void CutOut(byte[] key)
-    {
-        int index = FirstEndingAfter(key);
-        if (index == _entries.Count || !_entries[index].Range.Contains(key)) return;
-        Entry cut = _entries[index];
-        _entries.RemoveAt(index);
-        Insert(index, cut.Range.After(key), cut.LastUse);
-        Insert(index, cut.Range.After(key, ScanDirection.Backward), cut.LastUse);
-        Trim();
-    }
-
-    private void Insert(int index, KeyRange range, long lastUse)
-    {
-        if (range.IsEmpty) return;
-        bool followsPrevious = index == 0 || !IsBefore(range.Start, _entries[index - 1].Range.End);
-        bool precedesNext = index == _entries.Count || !IsBefore(_entries[index].Range.Start, range.End);
-        Invariant.Require(followsPrevious && precedesNext, "Empty ranges are sorted and do not overlap.");
-        _entries.Insert(index, new Entry(range) { LastUse = lastUse });
-    }
-
-    /// <summary>Half go at once, so that the sorting is rare.</summary>
-    private void Trim()
-    {
-        if (_entries.Count <= MaxRanges) return;
-        HashSet<Entry> leastUsed = [.. _entries.OrderBy(entry => entry.LastUse).Take(MaxRanges / 2)];
-        _entries.RemoveAll(leastUsed.Contains);
+        if (_isHandedOut) (_ranges, _isHandedOut) = (_ranges.Copy(), false);
+        return _ranges;
     }
 
     /// <summary>
@@ -168,7 +95,7 @@ internal sealed class EmptyRanges
             lock (owner._lock)
             {
                 if (firstKey is not null) StopAt(firstKey);
-                owner.Add(_untouched);
+                owner.RangesToChange().Add(_untouched);
             }
         }
 
@@ -182,12 +109,5 @@ internal sealed class EmptyRanges
         {
             lock (owner._lock) owner._watches.Remove(this);
         }
-    }
-
-    private sealed class Entry(KeyRange range)
-    {
-        public KeyRange Range => range;
-
-        public long LastUse { get; set; }
     }
 }

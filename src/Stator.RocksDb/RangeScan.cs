@@ -7,7 +7,8 @@ namespace Stator.RocksDb;
 /// <summary>One scan, which starts on the caller's thread and may have to be finished on another.</summary>
 /// <remarks>
 /// Once it has met a run of tombstones it reads only the parts between the <see cref="EmptyRanges"/>. A run that is not
-/// known yet is crossed off the caller's thread, and remembered.
+/// known yet is crossed off the caller's thread, and remembered. All that it visits is from one snapshot: otherwise an
+/// index entry that moves meanwhile could be met twice, or never.
 /// </remarks>
 internal sealed class RangeScan(ReadView view, KeyRange range, ScanDirection direction, int limit, ScanVisitor visitor)
 {
@@ -27,6 +28,9 @@ internal sealed class RangeScan(ReadView view, KeyRange range, ScanDirection dir
     private int _visited;
     private bool _hasMetRun;
     private bool _isOver = limit == 0;
+
+    /// <summary>Set if the caller has visited earlier entries of the view's snapshot.</summary>
+    public bool ContinuesVisit { get; init; }
 
     public long SkippedTombstones { get; private set; }
 
@@ -72,7 +76,7 @@ internal sealed class RangeScan(ReadView view, KeyRange range, ScanDirection dir
         KeyRange ahead = Rest;
         for (int jumps = 0; jumps <= MaxJumpsInARow; jumps++)
         {
-            KeyRange part = _hasMetRun ? view.EmptyRanges.FirstUnknownPart(ahead, direction) : ahead;
+            KeyRange part = _hasMetRun ? view.KnownEmpty!.FirstUnknownPart(ahead, direction) : ahead;
             _isOver |= part.IsEmpty;
             if (_isOver) return ReadStop.End;
 
@@ -105,27 +109,39 @@ internal sealed class RangeScan(ReadView view, KeyRange range, ScanDirection dir
     }
 
     /// <summary>Goes on to the next entry however far it is, and visits it.</summary>
+    /// <remarks>
+    /// Only a snapshot that is taken under a watch can show a range to be empty for good. A scan that has visited
+    /// nothing can move on to that one. Any other must cross the run in both.
+    /// </remarks>
     private void CrossRun()
     {
         _hasMetRun = true;
-        KeyRange ahead = Rest;
-        using EmptyRanges.Watch watch = view.EmptyRanges.StartWatching(ahead, direction);
-        view.RenewSnapshot();
-        while (view.EmptyRanges.FirstUnknownPart(ahead, direction) is { IsEmpty: false } part)
+        bool hasEntry;
+        using (EmptyRanges.Watch watch = view.EmptyRanges.StartWatching(Rest, direction))
         {
-            view.Seek(part, direction);
-            if (view.HasEntry)
-            {
-                watch.Found(view.Key.ToArray());
-                Visit(view.Value);
-                return;
-            }
-
-            if (view.WhyStopped() == ReadStop.End) ahead = Beyond(part);
+            using ReadView? later = _visited > 0 || ContinuesVisit ? view.OpenLaterView() : null;
+            if (later is null) view.RenewSnapshot();
+            ReadView watched = later ?? view;
+            hasEntry = SeekFirstOfRest(watched);
+            watch.Found(hasEntry ? watched.Key.ToArray() : null);
+            if (later is not null) hasEntry = SeekFirstOfRest(view);
         }
 
-        watch.Found(firstKey: null);
-        _isOver = true;
+        if (hasEntry) Visit(view.Value);
+        else _isOver = true;
+    }
+
+    private bool SeekFirstOfRest(ReadView reader)
+    {
+        KeyRange ahead = Rest;
+        while (reader.KnownEmpty!.FirstUnknownPart(ahead, direction) is { IsEmpty: false } part)
+        {
+            reader.Seek(part, direction);
+            if (reader.HasEntry) return true;
+            if (reader.WhyStopped() == ReadStop.End) ahead = Beyond(part);
+        }
+
+        return false;
     }
 
     private void Visit(ReadOnlySpan<byte> value)

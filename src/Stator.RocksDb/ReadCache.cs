@@ -54,7 +54,7 @@ internal sealed class ReadCache
         }
     }
 
-    /// <summary>Whether a value was found, and has been its key's value ever since.</summary>
+    /// <summary>Whether a value or a run was found, and nothing has changed it since.</summary>
     public bool IsStillCurrent(Ticket ticket)
     {
         if (ticket.Position == 0) return false;
@@ -74,7 +74,7 @@ internal sealed class ReadCache
         lock (shard.Lock)
         {
             bool isKnown = shard.Ring.TryGet(hash, partition, out ReadOnlySpan<byte> run);
-            ticket = isKnown ? new Ticket(hash, shard.Generation) : null;
+            ticket = isKnown ? new Ticket(hash, shard.Generation) { Position = shard.Ring.PositionOf(hash) } : null;
             if (!isKnown) shard.Ring.Put(hash, partition, content: []);
             if (!shard.Count(isKnown && !run.IsEmpty && new CachedRun(run).Starts(range, direction))) return false;
             copy.Write(run);
@@ -165,7 +165,7 @@ internal sealed class ReadCache
     /// <summary>What a reader needs to add what it then reads from RocksDB, or to ask again about what it found.</summary>
     internal readonly record struct Ticket(ulong Hash, long Generation)
     {
-        /// <summary>Of the value that was found, or 0.</summary>
+        /// <summary>Of the entry that was found, or 0.</summary>
         public long Position { get; init; }
     }
 

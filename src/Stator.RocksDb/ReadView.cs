@@ -50,6 +50,9 @@ internal sealed class ReadView : IDisposable
 
     public EmptyRanges EmptyRanges => _handle.EmptyRanges;
 
+    /// <summary>Ranges that are empty in the snapshot. Null if there is no snapshot.</summary>
+    public RangeList? KnownEmpty { get; private set; }
+
     public ReadOnlySpan<byte> Key => View(rocksdb_iter_key(_iterator, out nuint length), length);
 
     public ReadOnlySpan<byte> Value => View(rocksdb_iter_value(_iterator, out nuint length), length);
@@ -79,12 +82,20 @@ internal sealed class ReadView : IDisposable
         rocksdb_readoptions_set_read_tier(_options, 0);
     }
 
+    /// <summary>A view of the same database as it is now, which may read the disk.</summary>
+    public ReadView OpenLaterView()
+    {
+        ReadView later = new(_handle, snapshot: true);
+        later.AllowDisk();
+        return later;
+    }
+
     /// <summary>Lets later reads see the present instant.</summary>
     public void RenewSnapshot()
     {
         CloseIterator();
         if (_snapshot != 0) rocksdb_release_snapshot(_database, _snapshot);
-        _snapshot = rocksdb_create_snapshot(_database);
+        KnownEmpty = EmptyRanges.During(this, static view => view._snapshot = rocksdb_create_snapshot(view._database));
         rocksdb_readoptions_set_snapshot(_options, _snapshot);
     }
 

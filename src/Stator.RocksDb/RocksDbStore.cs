@@ -106,8 +106,10 @@ internal sealed class RocksDbStore : IStore
                 : ScanIntoCacheAsync(range, direction, limit, visitor, ticket.Value);
         }
 
-        KeyRange? rest = new CachedRun(run.Written.Span).Visit(range, ref limit, visitor);
-        return rest is null ? ValueTask.CompletedTask : ScanUncachedAsync(rest.Value, direction, limit, visitor);
+        CachedRun cached = new(run.Written.Span);
+        if (!cached.Covers(range)) return ScanBeyondRunAsync(run.Written.ToArray(), ticket!.Value, range, direction, limit, visitor);
+        cached.Visit(range, ref limit, visitor);
+        return ValueTask.CompletedTask;
     }
 
     public async IAsyncEnumerable<StoreEntry> ReadEverythingAsync()
@@ -164,10 +166,24 @@ internal sealed class RocksDbStore : IStore
         recorder.AddTo(_database.Cache, ticket);
     }
 
+    /// <summary>The rest of the range may be needed too, so the run counts only if it was current at the snapshot.</summary>
+    private async ValueTask ScanBeyondRunAsync(
+        byte[] run, ReadCache.Ticket ticket, KeyRange range, ScanDirection direction, int limit, ScanVisitor visitor)
+    {
+        using ReadView view = await _database.OpenViewAsync(snapshot: true);
+        bool usesRun = _database.Cache.IsStillCurrent(ticket);
+        if ((usesRun ? new CachedRun(run).Visit(range, ref limit, visitor) : range) is not { } rest) return;
+        await RunAsync(new RangeScan(view, rest, direction, limit, visitor) { ContinuesVisit = usesRun }, view);
+    }
+
     private async ValueTask ScanUncachedAsync(KeyRange range, ScanDirection direction, int limit, ScanVisitor visitor)
     {
         using ReadView view = await _database.OpenViewAsync(snapshot: true);
-        RangeScan scan = new(view, range, direction, limit, visitor);
+        await RunAsync(new RangeScan(view, range, direction, limit, visitor), view);
+    }
+
+    private async ValueTask RunAsync(RangeScan scan, ReadView view)
+    {
         if (!scan.TryFinishInline())
         {
             await AllowDiskAsync(view);

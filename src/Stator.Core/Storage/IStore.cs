@@ -14,7 +14,10 @@ internal interface IStoreReader
     ValueTask<byte[]?[]> GetManyAsync(IReadOnlyList<byte[]> keys);
 
     /// <summary>Visits up to <paramref name="limit"/> keys of a range, which lies within one space, in order.</summary>
-    /// <remarks>A scan may see part of a commit made while it runs. The visitor must not call the store.</remarks>
+    /// <remarks>
+    /// In memory and on disk a scan sees one instant. Elsewhere it may see part of a commit made while it runs. The
+    /// visitor must not call the store.
+    /// </remarks>
     ValueTask ScanAsync(KeyRange range, ScanDirection direction, int limit, ScanVisitor visitor);
 }
 

@@ -133,6 +133,42 @@ public sealed class TombstoneTests : IAsyncDisposable
         }
     }
 
+    /// <summary>As an index entry does when its item's key in the index changes.</summary>
+    [Theory]
+    [InlineData(0, 0)]
+    [InlineData(2, 0)]
+    [InlineData(0, 1)]
+    [InlineData(2, 1)]
+    public async Task A_key_that_moves_during_a_scan_is_met_once(int earlierScans, int otherScans)
+    {
+        const int First = 0, Moved = 1000, Last = 2000;
+        var range = new KeyRange(Key(First), Key(Last + 1));
+        await WriteAsync([], Enumerable.Range(First, Last));
+        await WriteAsync([First + 1, Moved, Last], []);
+
+        // These leave the first entry in the read cache.
+        for (int scan = 0; scan < earlierScans; scan++) await ReadAsync(range, isForward: true, limit: 1);
+        List<int> met = [];
+
+        await _store.ScanAsync(range, ScanDirection.Forward, limit: 10, (key, _) =>
+        {
+            met.Add(BinaryPrimitives.ReadInt32BigEndian(key[StoreKey.HeaderBytes..]));
+            if (met.Count == 1) Task.Run(MoveBehindTheScanAsync).Wait();
+            return true;
+        });
+
+        Assert.Equal([First + 1, Moved, Last], met);
+
+        async Task MoveBehindTheScanAsync()
+        {
+            await WriteAsync([First], [Moved]);
+            await SharedThread.Leave();
+
+            // This one finds that the key's old place is empty, which it was not for the first.
+            for (int scan = 0; scan < otherScans; scan++) await ReadAsync(range, isForward: true, limit: 10);
+        }
+    }
+
     [Theory]
     [MemberData(nameof(Directions))]
     public async Task A_put_among_tombstones_is_seen_though_other_scans_were_crossing_them(bool isForward)
@@ -178,7 +214,7 @@ public sealed class TombstoneTests : IAsyncDisposable
 
         watch.Found(Key(9));
 
-        Assert.Equal(Key(5), ranges.FirstUnknownPart(all, ScanDirection.Forward).Start);
+        Assert.Equal(Key(5), ranges.During(0, _ => { }).FirstUnknownPart(all, ScanDirection.Forward).Start);
     }
 
     private byte[] Key(int number)
