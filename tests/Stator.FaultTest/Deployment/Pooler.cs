@@ -35,9 +35,19 @@ internal sealed class Pooler(Machine machine, string name, string mode, string a
         });
         await Task.WhenAny(isUp.Task, _process.WaitAsync());
         if (!isUp.Task.IsCompleted) throw new InvalidOperationException($"{name} did not start. See {name}.log.");
+        _ = RestartIfItExitsAsync(_process);
     }
 
     public Task KillAsync() => _process!.EndAsync();
 
     public override string ToString() => name;
+
+    /// <summary>As a supervisor would. PgBouncer 1.18 can exit when a client gives up on a request to cancel.</summary>
+    private async Task RestartIfItExitsAsync(ChildProcess process)
+    {
+        await process.WaitAsync();
+        if (!process.HasExitedByItself) return;
+        Report.Note($"{name} exited by itself, and is started again");
+        await StartAsync();
+    }
 }
